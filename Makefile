@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find psacert -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: demo test lint build dev clean
+
+demo: build
+	@mkdir -p build/demo
+	$(BIN)/psacert encode examples/hubs.edges -f -o build/demo/hubs.psac
+	$(BIN)/psacert decode build/demo/hubs.psac -f -o build/demo/colors.tsv
+	$(BIN)/psacert verify build/demo/hubs.psac --graph examples/hubs.edges
+
+test: lint
+	$(BIN)/pytest -q -n auto
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(KERNELS)
+	$(BIN)/mypy
+
+build: .venv/built
+
+dev: build .venv/dev
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q "setuptools>=77" "Cython>=3.1"
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install -q --no-build-isolation -e .
+	@touch $@ .venv/built
+
+.venv/built: $(KERNELS) setup.py | .venv/installed
+	$(BIN)/python setup.py -q build_ext --inplace
+	@touch $@
+
+# Installs the extras' requirements alone: installing the project again would compile it again.
+.venv/dev: pyproject.toml | .venv/installed
+	$(BIN)/python -c 'import tomllib; \
+	  extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
+	  print(*(r for e in extras.values() for r in e if "psacert" not in r), sep="\n")' > $@.txt
+	$(BIN)/pip install -q -r $@.txt
+	@touch $@
+
+clean:
+	rm -rf .venv build dist psacert.egg-info
+	find psacert -name '*.so' -delete

@@ -1,0 +1,80 @@
+# What the kernels share: the format's generator, prefetching, and the check for Ctrl-C.
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint32_t, uint64_t
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void *address)
+    int leading_zeros "__builtin_clzll"(unsigned long long value)
+
+
+cdef inline int bit_length(uint64_t value) noexcept nogil:
+    return 64 - leading_zeros(value) if value else 0
+
+
+cdef inline int poll(Py_ssize_t step) except -1 nogil:
+    """Let a signal interrupt a long loop."""
+    if step & 0x3FFFF == 0x3FFFF:
+        with gil:
+            PyErr_CheckSignals()
+    return 0
+
+
+cdef inline uint64_t mix(uint64_t z) noexcept nogil:
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
+    return z ^ (z >> 31)
+
+
+cdef inline uint64_t word(uint64_t key, uint64_t index) noexcept nogil:
+    return mix(key + (index + 1) * 0x9E3779B97F4A7C15ULL)
+
+
+cdef inline uint64_t vertex_key(uint64_t seed, uint64_t stream, uint64_t vertex) noexcept nogil:
+    return word(word(mix(seed), stream), vertex)
+
+
+cdef inline uint32_t below(uint64_t key, uint64_t *used, uint32_t bound) noexcept nogil:
+    """An exactly uniform number under `bound`, by Lemire's multiply-and-reject."""
+    cdef uint64_t product
+    while True:
+        product = (word(key, used[0]) >> 32) * bound
+        used[0] += 1
+        if <uint32_t>product >= bound or <uint32_t>product >= (1ULL << 32) % bound:
+            return product >> 32
+
+
+cdef inline Py_ssize_t lower_bound(
+    const uint32_t *values, Py_ssize_t low, Py_ssize_t high, uint32_t wanted
+) noexcept nogil:
+    cdef Py_ssize_t middle
+    while low < high:
+        middle = (low + high) >> 1
+        if values[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+cdef inline bint first_shared(
+    const uint32_t *colors, Py_ssize_t *a, Py_ssize_t a_end, Py_ssize_t *b, Py_ssize_t b_end
+) noexcept nogil:
+    """Advance `a` and `b` to the smallest color of both lists, if there is one."""
+    cdef Py_ssize_t i = a[0], j = b[0]
+    cdef uint32_t x, y
+    # Merging would walk a hub's long list once for each of its neighbors.
+    cdef bint lopsided = a_end - i > 16 * (b_end - j) or b_end - j > 16 * (a_end - i)
+    while i < a_end and j < b_end:
+        x, y = colors[i], colors[j]
+        if x == y:
+            a[0], b[0] = i, j
+            return True
+        if not lopsided:
+            i += x < y
+            j += y < x
+        elif x < y:
+            i = lower_bound(colors, i, a_end, y)
+        else:
+            j = lower_bound(colors, j, b_end, x)
+    return False

@@ -1,0 +1,95 @@
+"""The codecs of the `edges` section.
+
+`buckets` is `gaps` under another numbering. Sort every (color, vertex) entry of the lists and
+call each one a slot. A conflict edge joins two slots of one color, and those lie close together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from psacert import edges, memory, parallel
+from psacert.arrays import U32, stable_ranks
+from psacert.codec import _slots, _streams, bits
+from psacert.errors import DamagedError, LimitError
+from psacert.lists import Lists
+from psacert.provenance import width
+
+PACKED, GAPS, BUCKETS = 1, 2, 3
+
+
+def _write_packed(pairs: U32, lists: Lists) -> bytes:
+    return bits.pack(pairs.ravel(), width(len(lists)))
+
+
+def _read_packed(payload: memoryview, count: int, lists: Lists) -> U32:
+    return bits.unpack(payload, 2 * count, width(len(lists)), "edges").reshape(-1, 2)
+
+
+def _write_gaps(pairs: U32, lists: Lists) -> bytes:
+    return _streams.write_pairs(edges.directed_keys(pairs, ordered=False))
+
+
+def _read_gaps(payload: memoryview, count: int, lists: Lists) -> U32:
+    return _read_pairs(payload, count, len(lists))
+
+
+def _write_buckets(pairs: U32, lists: Lists) -> bytes | None:
+    if len(lists.colors) > memory.MAX_VERTICES:
+        return None
+    positions = lists.shared_positions(pairs)
+    if positions.min(initial=0) < 0:
+        return None
+    return _streams.write_pairs(edges.directed_keys(stable_ranks(lists.colors)[positions]))
+
+
+def _read_buckets(payload: memoryview, count: int, lists: Lists) -> U32:
+    volume = len(lists.colors)
+    if volume > memory.MAX_VERTICES:
+        raise LimitError(f"psacert reads buckets for up to {memory.MAX_VERTICES:,} list entries")
+    slots = _read_pairs(payload, count, volume)
+    keys = lists.colors
+    if lists.palette > volume + (1 << 16):
+        keys = np.unique(keys, return_inverse=True)[1].astype(np.uint32)
+    ends = np.zeros(min(lists.palette, volume + (1 << 16)), np.uint32)
+    owners = np.empty(volume, np.uint32)
+    _slots.fill(lists.offsets, keys, ends, owners)
+    if not _slots.to_vertices(slots, ends, owners):
+        raise DamagedError("section edges joins two slots of different colors")
+    return edges.directed_pairs(edges.directed_keys(slots))
+
+
+def _read_pairs(payload: memoryview, count: int, places: int) -> U32:
+    pairs = np.empty((count, 2), np.uint32)
+    if fault := _streams.read_pairs(payload, places, pairs):
+        raise DamagedError(f"section edges {fault}")
+    return pairs
+
+
+class _Codec(NamedTuple):
+    name: str
+    write: Callable[[U32, Lists], bytes | None]  # None if the codec cannot hold these edges
+    read: Callable[[memoryview, int, Lists], U32]
+
+
+CODECS = {
+    PACKED: _Codec("packed", _write_packed, _read_packed),
+    GAPS: _Codec("gaps", _write_gaps, _read_gaps),
+    BUCKETS: _Codec("buckets", _write_buckets, _read_buckets),
+}
+NAMES = {number: codec.name for number, codec in CODECS.items()}
+
+
+def write(pairs: U32, lists: Lists, coding: str) -> tuple[int, bytes]:
+    """The paper's codec, or for the compact coding whichever gives the fewest bytes."""
+    numbers = [PACKED] if coding == "paper" else list(CODECS)
+
+    def attempt(number: int) -> tuple[int, bytes | None]:
+        return number, CODECS[number].write(pairs, lists)
+
+    tried = parallel.map(attempt, numbers) if len(pairs) > 1 << 16 else map(attempt, numbers)
+    written = [(number, payload) for number, payload in tried if payload is not None]
+    return min(written, key=lambda result: len(result[1]))

@@ -1,0 +1,123 @@
+"""The codecs of the `labels` section."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from psacert.codec import _streams
+from psacert.errors import DamagedError
+from psacert.labels import (
+    BIG_INTEGER,
+    MAX_INTEGER_BYTES,
+    MAX_NESTING,
+    IntegerLabels,
+    Labels,
+    TextLabels,
+    labels_of,
+    sort_key,
+)
+from psacert.texts import Texts
+
+INTEGERS, TEXT, VALUES = 1, 2, 3
+NAMES = {INTEGERS: "integers", TEXT: "text", VALUES: "values"}
+
+# Bytes of memory for each byte of content: copies of the text, or Python objects and sort keys.
+_EXPANSION = {TEXT: 8, VALUES: 250}
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+
+
+def write(labels: Labels) -> tuple[int, bytes]:
+    if isinstance(labels, IntegerLabels):
+        return INTEGERS, _streams.write_labels(labels.values)
+    import zstandard
+
+    content = labels.canonical()
+    # The high levels gain a tenth or so, at a speed that only small files can afford.
+    compressor = zstandard.ZstdCompressor(level=19 if len(content) < 1 << 17 else 3)
+    return TEXT if isinstance(labels, TextLabels) else VALUES, compressor.compress(content)
+
+
+def memory_need(codec: int, payload: memoryview) -> int:
+    return 0 if codec == INTEGERS else _EXPANSION[codec] * _content_size(payload)
+
+
+def read(codec: int, payload: memoryview, n: int) -> Labels:
+    if codec == INTEGERS:
+        values = np.empty(n, np.int64)
+        if fault := _streams.read_labels(payload, values):
+            raise DamagedError(f"section labels {fault}")
+        return IntegerLabels(values)
+    content = _decompress(payload)
+    return _read_text(content, n) if codec == TEXT else _read_values(content, n)
+
+
+def _content_size(payload: memoryview) -> int:
+    import zstandard
+
+    try:
+        size = zstandard.frame_content_size(payload) if payload[:4] == _ZSTD_MAGIC else -1
+    except zstandard.ZstdError:
+        size = -1
+    # The library does not check a frame that claims to be empty, so the format has none.
+    if size == 0 or size == -1:
+        raise DamagedError("section labels is not a zstd frame that declares a size above 0")
+    return size % 2**64
+
+
+def _decompress(payload: memoryview) -> bytes:
+    import zstandard
+
+    # This allocates the declared size, which `memory_need` has put to the limit, and fails if
+    # the frame holds more or less.
+    try:
+        return zstandard.ZstdDecompressor().decompress(payload, allow_extra_data=False)
+    except zstandard.ZstdError as error:
+        raise DamagedError(f"section labels has a bad zstd frame ({error})") from None
+
+
+def _read_text(content: bytes, n: int) -> Labels:
+    if content.count(b"\xff") != n or not content.endswith(b"\xff"):
+        raise DamagedError(f"section labels does not hold exactly {n:,} labels")
+    texts = Texts.from_terminated(content)
+    if not texts.is_utf8():
+        raise DamagedError("a label is not valid UTF-8")
+    if not texts.is_ascending():
+        raise DamagedError("the labels are repeated or out of order")
+    return TextLabels(texts)
+
+
+def _read_values(content: bytes, n: int) -> Labels:
+    try:
+        # A dry run first: unpacking sets aside room for every item that an array claims.
+        dry_run = msgpack.Unpacker(max_buffer_size=len(content))
+        dry_run.feed(content)
+        dry_run.skip()
+        values = msgpack.unpackb(content, use_list=False, ext_hook=_big_integer)
+    except (ValueError, OverflowError, TypeError, msgpack.UnpackException):
+        raise DamagedError("section labels is not valid msgpack of labels") from None
+    if type(values) is not tuple or len(values) != n:
+        raise DamagedError(f"section labels does not hold exactly {n:,} labels")
+    _check_values(values, 0)
+    if any(a >= b for a, b in pairwise(map(sort_key, values))):
+        raise DamagedError("the labels are repeated or out of order")
+    return labels_of(values)
+
+
+def _big_integer(code: int, data: bytes) -> int:
+    if code != BIG_INTEGER or not 1 <= len(data) <= MAX_INTEGER_BYTES:
+        raise ValueError
+    return int.from_bytes(data, signed=True)
+
+
+def _check_values(values: tuple[Any, ...], depth: int) -> None:
+    for value in values:
+        if type(value) is tuple and depth < MAX_NESTING:
+            _check_values(value, depth + 1)
+        elif type(value) is tuple:
+            raise DamagedError(f"a label nests more than {MAX_NESTING} deep")
+        elif type(value) not in (int, str):
+            raise DamagedError(f"a label has the type {type(value).__name__}")

@@ -1,0 +1,68 @@
+"""A coloring, as a mapping from labels to colors."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from psacert.arrays import U32, frozen
+from psacert.errors import ColoringError
+from psacert.labels import Label, Labels
+from psacert.options import MAX_PALETTE
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Coloring(Mapping[Label, int]):
+    """Maps each label to its color.
+
+    Attributes:
+        labels: each vertex's label, by vertex number.
+        array: each vertex's color, by vertex number.
+    """
+
+    labels: Labels
+    array: U32
+
+    def __post_init__(self) -> None:
+        frozen(self.array)
+
+    def __getitem__(self, label: Label) -> int:
+        return int(self.array[self.labels.vertices[label]])
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self.labels)
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    @property
+    def colors_used(self) -> int:
+        if self.array.max(initial=0) > len(self) + (1 << 16):
+            return len(np.unique(self.array))
+        seen = np.zeros(int(self.array.max(initial=0)) + 1, bool)
+        seen[self.array] = True
+        return int(np.count_nonzero(seen))
+
+    def __repr__(self) -> str:
+        return f"<Coloring of {len(self)} vertices with {self.colors_used} colors>"
+
+
+def numbered_rows(rows: Iterable[tuple[Any, Any]], labels: Labels) -> tuple[U32, U32]:
+    """The vertex numbers and the colors of (label, color) rows."""
+    vertices, colors = [], []
+    for row in rows:
+        try:
+            label, color = row
+            vertices.append(labels.vertices[label])
+            colors.append(operator.index(color))
+        except KeyError:
+            raise ColoringError(f"the certificate has no vertex {label!r:.60}") from None
+        except (TypeError, ValueError):
+            raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
+        if not 0 <= colors[-1] < MAX_PALETTE:
+            raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
+    return np.array(vertices, np.uint32), np.array(colors, np.uint32)

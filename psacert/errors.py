@@ -1,0 +1,67 @@
+"""Every error that psacert raises on purpose.
+
+Messages name command-line flags; the API's arguments have the same names.
+"""
+
+
+class PsacertError(Exception):
+    """The base of every deliberate error."""
+
+
+class OptionError(PsacertError, ValueError):
+    """The caller's mistake: an argument that is out of range or at odds with another."""
+
+
+class FileError(PsacertError, OSError):
+    """A file could not be read or written."""
+
+
+class GraphError(PsacertError):
+    """The input is malformed or ambiguous as a graph."""
+
+
+class ColoringError(PsacertError):
+    """A table of labels and colors is malformed, or names a vertex that does not exist."""
+
+
+class PlanError(PsacertError):
+    """The palette is too small for the graph, or the plan was made for another graph."""
+
+
+class RecoveryError(PsacertError):
+    """Greedy recovery reached a vertex with no free color."""
+
+
+class VerificationError(PsacertError):
+    """A check failed. The message names a witness."""
+
+
+class LimitError(PsacertError):
+    """The work would pass the memory limit, or a fixed limit of this implementation."""
+
+
+class ClusterError(PsacertError):
+    """The Dask cluster could not be reached, or could not finish the work."""
+
+
+class FormatError(PsacertError):
+    """The bytes are not a valid certificate or plan."""
+
+
+class NotACertificateError(FormatError):
+    """The bytes are some other kind of file."""
+
+
+class TruncatedError(FormatError):
+    """The file is cut short."""
+
+
+class DamagedError(FormatError):
+    """The checksum is wrong, or the content breaks a rule of the format."""
+
+    def __str__(self) -> str:
+        return f"the file is damaged: {super().__str__()}"
+
+
+class TooNewError(FormatError):
+    """The file needs a later release of psacert."""

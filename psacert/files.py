@@ -1,0 +1,143 @@
+"""Opening files with clear errors, and writing them whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from psacert.errors import FileError, OptionError, PsacertError
+
+Path = str | os.PathLike[str]
+
+
+@contextmanager
+def explained(name: str, verb: str) -> Iterator[None]:
+    """Turn the system's errors into ours. A closed pipe is left for the caller: it is no fault."""
+    try:
+        yield
+    except (PsacertError, BrokenPipeError):
+        raise
+    except OSError as error:
+        failure = FileError(f"cannot {verb} {name}: {error.strerror or error}")
+        failure.errno = error.errno
+        raise failure from None
+
+
+@contextmanager
+def opened(source: Any) -> Iterator[tuple[IO[bytes], str]]:
+    """A binary file to read and its name, from a path or from a file that is already open."""
+    if isinstance(source, io.TextIOBase):
+        raise OptionError("open the file in binary mode, or give its path")
+    if hasattr(source, "read"):
+        name = getattr(source, "name", None)
+        # The brackets tell readers that the name is not theirs to open again.
+        yield source, "standard input" if name == "<stdin>" else f"<{name or 'stream'}>"
+    elif isinstance(source, str | os.PathLike):
+        name = os.fsdecode(source)
+        with explained(name, "read"):
+            file = open(name, "rb")  # noqa: SIM115
+        with file:
+            yield file, name
+    else:
+        raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
+
+
+def check_target(path: Path, *, force: bool, inputs: Iterable[Any] = ()) -> None:
+    """Refuse, before any work is done, an output that could not or must not be written."""
+    name = os.fspath(path)
+    with explained(name, "write"):
+        try:
+            status = os.stat(name)
+        except FileNotFoundError:
+            os.stat(os.path.dirname(os.path.realpath(name)))
+            return
+        if stat.S_ISDIR(status.st_mode):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if not stat.S_ISREG(status.st_mode):
+        return
+    check_apart(status, name, inputs)
+    if not force and _descriptor(name) is None:
+        raise _exists(name)
+
+
+def check_apart(output: os.stat_result, name: str, inputs: Iterable[Any]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            status = os.fstat(source.fileno()) if hasattr(source, "fileno") else os.stat(source)
+            if stat.S_ISREG(status.st_mode) and os.path.samestat(status, output):
+                break
+    else:
+        return
+    raise FileError(f"{name} is also an input; choose another output")
+
+
+def write(target: Any, chunks: Iterable[bytes | memoryview], *, force: bool) -> None:
+    """Write to a binary file, or to a path.
+
+    A regular file appears whole or not at all, behind any symbolic link. Pipes and devices are
+    written in place.
+    """
+    if hasattr(target, "write"):
+        with explained(str(getattr(target, "name", "the stream")), "write"):
+            _send(target, chunks)
+        return
+    name = os.fspath(target)
+    check_target(name, force=force)
+    with explained(name, "write"):
+        if (descriptor := _descriptor(name)) is not None:
+            with open(descriptor, "wb", closefd=False) as file:
+                _send(file, chunks)
+        elif os.path.exists(name) and not os.path.isfile(name):
+            with open(name, "wb") as file:
+                _send(file, chunks)
+        else:
+            _replace(os.path.realpath(name), name, chunks, force)
+
+
+def _send(file: IO[bytes], chunks: Iterable[bytes | memoryview]) -> None:
+    for chunk in chunks:
+        view = memoryview(chunk)
+        while view:  # an unbuffered file may take only a part
+            taken = file.write(view)
+            view = view[len(view) if taken is None else taken :]
+    file.flush()
+
+
+def _replace(path: str, name: str, chunks: Iterable[bytes | memoryview], force: bool) -> None:
+    draft = os.path.join(os.path.dirname(path), f".psacert-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            with suppress(FileNotFoundError, PermissionError):
+                os.chmod(draft, stat.S_IMODE(os.stat(path).st_mode))
+            _send(file, chunks)
+            if os.path.exists(path):
+                # Else a power cut just after the rename could lose the old file and the new.
+                os.fsync(file.fileno())
+        if not force:
+            # Unlike renaming, linking fails if a file has appeared since the check.
+            try:
+                return os.link(draft, path)
+            except OSError:
+                if os.path.lexists(path):
+                    raise _exists(name) from None
+        os.replace(draft, path)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)
+
+
+def _descriptor(name: str) -> int | None:
+    """The open file that a name such as /dev/stdout stands for; replacing it would be wrong."""
+    folder, base = os.path.split(name)
+    if folder in ("/dev/fd", "/proc/self/fd") and base.isdecimal():
+        return int(base)
+    return {"/dev/stdout": 1, "/dev/stderr": 2}.get(name)
+
+
+def _exists(name: str) -> FileError:
+    return FileError(f"{name} already exists; give -f to overwrite it")

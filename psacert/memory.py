@@ -1,0 +1,66 @@
+"""Memory limits: sizes as people write them, what the machine has, and the refusal."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import suppress
+
+from psacert.errors import LimitError, OptionError
+
+# Edges are sorted as 64-bit words that hold two vertex numbers and a direction.
+MAX_VERTICES = 2**31 - 1
+
+_UNITS = "KMGTPE"
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes from a number, or from text such as 500M or 4GiB. Units are powers of 1024."""
+    match = re.fullmatch(rf"(\d{{1,30}}(?:\.\d+)?) *(?:([{_UNITS}])I?)?B?", str(size).upper())
+    scale = 1024 ** (_UNITS.index(match[2]) + 1) if match and match[2] else 1
+    if not match or float(match[1]) * scale < 1:
+        raise OptionError(f"--max-memory must be a size such as 500M or 4G, not {size!r}")
+    return int(float(match[1]) * scale)
+
+
+def format_size(size: float) -> str:
+    power = min(len(_UNITS), max(0, int(size).bit_length() - 1) // 10)
+    return f"{size / 1024**power:,.1f} {_UNITS[power - 1]}iB" if power else f"{size:.0f} bytes"
+
+
+def available() -> int:
+    """The memory that this process can still take, as far as the system tells."""
+    room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError), open("/proc/meminfo") as meminfo:
+        if match := re.search(r"MemAvailable:\s*(\d+) kB", meminfo.read()):
+            room = int(match[1]) << 10
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/memory.max") as container:
+        room = min(room, int(container.read()))
+    return room
+
+
+def encoding_limit(max_memory: int | str | None) -> int:
+    return available() if max_memory is None else parse_size(max_memory)
+
+
+def reading_limit(max_memory: int | str | None) -> int:
+    """A certificate may be a stranger's, so it gets a fixed default, not all there is."""
+    return 4 << 30 if max_memory is None else parse_size(max_memory)
+
+
+def require(need: float, limit: int, what: str, remedy: str = "raise --max-memory") -> None:
+    if need > limit:
+        raise LimitError(
+            f"{what} needs about {format_size(need)} of memory, over the limit of "
+            f"{format_size(limit)}; {remedy}"
+        )
+
+
+def require_vertices(n: int) -> None:
+    if n > MAX_VERTICES:
+        raise LimitError(f"{n:,} vertices are more than the {MAX_VERTICES:,} that psacert handles")
+
+
+def certificate_need(n: int, list_volume: int, conflict_edges: int) -> int:
+    """An upper estimate of the bytes it takes to decode a certificate and recover its coloring."""
+    return 56 * n + 20 * list_volume + 40 * conflict_edges

@@ -1,0 +1,63 @@
+"""The names that options take, and the checks on their values.
+
+The command line builds its help from this module, so it must not import NumPy.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import os
+from collections.abc import Collection
+from typing import Any
+
+from psacert.errors import OptionError
+
+# Files store a method, order or budget rule as its position here: append, never reorder.
+METHODS = ("peel", "lite", "core", "select", "apst", "apst-proof", "uniform")
+ORDERS = ("peel", "degree", "core", "random")
+BUDGETS = ("paper", "exact", "tuned")
+
+CODINGS = ("paper", "compact")
+PICKS = ("smallest", "random")
+COLORING_FORMATS = ("tsv", "csv", "json", "npy")
+GRAPH_FORMATS = ("table", "mtx", "dimacs", "metis", "pajek", "gml", "graphml", "parquet", "npy")
+
+DEFAULT_DELTA = 0.05
+DEFAULT_ATTEMPTS = 32
+MAX_SEED = 2**64 - 1
+MAX_PALETTE = 2**32 - 1
+
+
+def one_of(flag: str, value: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise OptionError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
+def whole_number(flag: str, value: Any, low: int, high: int) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = low - 1
+    if isinstance(value, bool) or not low <= number <= high:
+        raise OptionError(f"{flag} must be a whole number from {low} to {high}, not {value!r}")
+    return number
+
+
+def positive_number(flag: str, value: Any, below: float = math.inf) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 0 < number < below:
+        bound = "" if below == math.inf else f" and below {below:g}"
+        raise OptionError(f"{flag} must be a number above 0{bound}, not {value!r}")
+    return number
+
+
+def seed_or_fresh(seed: int | None) -> int:
+    """The caller's seed, or a fresh one short enough for every JSON reader to keep exact."""
+    if seed is None:
+        return int.from_bytes(os.urandom(6))
+    return whole_number("--seed", seed, 0, MAX_SEED)

@@ -1,0 +1,124 @@
+"""The closed-form budget rules: the paper's λ, its optimum h, and its three baselines."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from psacert.arrays import F64, U32, Array
+from psacert.graph import Graph
+from psacert.planning.orders import Order
+
+# Two logarithms this close, relatively, are too close for floats to rank.
+_TOO_CLOSE = 1e-10
+
+
+class Goal(NamedTuple):
+    """What a budget rule works with."""
+
+    graph: Graph
+    palette: int
+    delta: float
+    alpha: float
+    coding: str
+
+    @property
+    def allowance(self) -> Allowance:
+        return Allowance(max(self.graph.n, 1), self.delta, self.alpha)
+
+
+class Allowance(NamedTuple):
+    """A vertex's share of failure, η = (δ/n)^α. In λ, that puts α inside the ceiling."""
+
+    n: int
+    delta: float
+    alpha: float = 1.0
+
+    @property
+    def depth(self) -> float:
+        """log(1/η), kept finite."""
+        return min(self.alpha * (math.log(self.n) - math.log(self.delta)), 1e200)
+
+    def admits(self, depth: float, exactly: Callable[[], tuple[int, int]]) -> bool:
+        """Whether a chance of exp(-depth) is at most η. Close calls use the chance's fraction."""
+        if self.alpha != 1 or abs(depth - self.depth) > _TOO_CLOSE * self.depth:
+            return depth >= self.depth
+        from fractions import Fraction
+
+        numerator, denominator = exactly()
+        delta = Fraction(repr(self.delta))
+        return numerator * self.n * delta.denominator <= denominator * delta.numerator
+
+
+def calibrated(b: int, palette: int, allowance: Allowance) -> int:
+    """λ: the least ℓ with (b/Q)^ℓ ≤ η, and at most Q."""
+    if b == 0:
+        return 1
+    potential = math.log1p((palette - b) / b)
+    near = max(1, round(allowance.depth / potential))
+    if near >= palette:
+        return palette
+    return near + (not allowance.admits(near * potential, lambda: (b**near, palette**near)))
+
+
+def optimal(b: int, palette: int, allowance: Allowance) -> int:
+    """h: the least ℓ with C(b, ℓ) / C(Q, ℓ) ≤ η."""
+    depths = failure_depths(b, palette, calibrated(b, palette, allowance))
+    near = int(np.searchsorted(depths, allowance.depth * (1 - _TOO_CLOSE))) + 1
+    enough = allowance.admits(
+        depths[near - 1], lambda: (math.comb(b, near), math.comb(palette, near))
+    )
+    return near + (not enough)
+
+
+def failure_depths(b: int, palette: int, longest: int) -> F64:
+    """-log(C(b, ℓ) / C(Q, ℓ)) for ℓ from 1 to `longest`; infinite once ℓ is above b."""
+    depths = np.full(longest, np.inf)
+    left = b - np.arange(min(b, longest))
+    depths[: len(left)] = np.cumsum(np.log1p((palette - b) / left))
+    return depths
+
+
+def by_exposure(
+    rule: Callable[[int, int, Allowance], int], exposure: U32, palette: int, allowance: Allowance
+) -> U32:
+    """Apply a rule once to each exposure that occurs."""
+    table = np.zeros(int(exposure.max(initial=0)) + 1, np.uint32)
+    table[exposure] = 1
+    for b in np.flatnonzero(table).tolist():
+        table[b] = rule(b, palette, allowance)
+    return table[exposure]
+
+
+def paper(order: Order, goal: Goal) -> U32:
+    return by_exposure(calibrated, order.exposure, goal.palette, goal.allowance)
+
+
+def exact(order: Order, goal: Goal) -> U32:
+    return by_exposure(optimal, order.exposure, goal.palette, goal.allowance)
+
+
+def apst(order: Order, goal: Goal) -> U32:
+    return _reciprocal_rank(order, goal, goal.allowance.depth)
+
+
+def apst_proof(order: Order, goal: Goal) -> U32:
+    return _reciprocal_rank(order, goal, min(goal.alpha, 1e200) * 40 * math.log(goal.allowance.n))
+
+
+def uniform(order: Order, goal: Goal) -> U32:
+    return _rounded_up(np.full(goal.graph.n, goal.allowance.depth), goal.palette)
+
+
+def _reciprocal_rank(order: Order, goal: Goal, scale: float) -> U32:
+    # Ranks count from the end: the last vertex sees the most colors taken and gets the longest list.
+    from_the_end = goal.graph.n - order.ranks.astype(np.float64)
+    return _rounded_up(scale * goal.graph.n / from_the_end, goal.palette)
+
+
+def _rounded_up(lengths: Array, palette: int) -> U32:
+    rounded: U32 = np.clip(np.ceil(lengths), 1, palette).astype(np.uint32)
+    return rounded

@@ -1,0 +1,101 @@
+"""What a plan will yield, worked out before a color is drawn."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from psacert import parallel
+from psacert.arrays import F64, U32, U64, Array
+from psacert.graph import Graph
+from psacert.planning import _expectation
+from psacert.provenance import width
+
+_SPANS = 33
+
+
+def failure_bound(exposure: U32, lengths: U32, palette: int) -> float:
+    """Σ C(b, ℓ) / C(Q, ℓ) over the vertices."""
+    return _expectation.failure_bound(exposure, lengths, palette)
+
+
+class Expectation(NamedTuple):
+    n: int
+    palette: int
+    list_volume: int
+    conflict_edges: float  # Σρ over the edges
+    by_span: F64  # the same, split by the bit length of the distance between an edge's ends
+    neighbor_volume: U64  # each vertex's neighbors' total list length, if asked for
+
+    def color_bits(self, coding: str) -> int:
+        """What a stored color costs."""
+        return width(self.palette) if coding == "paper" else 0
+
+    def edge_bits(self, coding: str) -> float:
+        """What a conflict edge costs: exactly in the paper coding, by a model in the compact."""
+        fixed = 2.0 * width(self.n)
+        if coding == "paper" or self.conflict_edges == 0:
+            return fixed
+        # A bucket holds this share of the vertices, so distances within it shrink by as much.
+        thinning = self.list_volume / (self.n * self.palette)
+        return min(fixed, self._gap_bits(self.n, 1), self._gap_bits(self.list_volume, thinning))
+
+    def payload_bits(self, coding: str) -> float:
+        colors = self.list_volume * self.color_bits(coding)
+        return colors + self.conflict_edges * self.edge_bits(coding)
+
+    def _gap_bits(self, places: int, thinning: float) -> float:
+        """Bits per pair: a geometric gap to its lower end, its span, and its direction."""
+        load = self.conflict_edges / places
+        lower = math.log2(1 + 1 / load) + math.log2(1 + load) / load
+        within = float(self.by_span @ np.arange(-1, _SPANS - 1)) / self.conflict_edges
+        span = entropy(self.by_span) + within + math.log2(thinning)
+        # Pairs that share their lower end are sorted, which shortens their gaps.
+        return lower + max(0.0, span - math.log2(1 + load / math.e)) + 1
+
+
+def expect(graph: Graph, lengths: U32, palette: int, *, neighbors: bool = False) -> Expectation:
+    """One pass over the edges."""
+    by_span: Array = np.zeros(_SPANS, object)
+    volume = np.zeros(graph.n if neighbors else 0, np.uint64)
+    for part, share in graph._store.fold(_expect, lengths, palette, neighbors):
+        by_span += part
+        volume += share
+    return Expectation(
+        graph.n,
+        palette,
+        int(lengths.sum(dtype=np.uint64)),
+        by_span.sum() / _expectation.UNIT,
+        by_span.astype(float) / _expectation.UNIT,
+        volume,
+    )
+
+
+def _expect(
+    blocks: Iterable[U64], lengths: U32, palette: int, neighbors: bool
+) -> tuple[Array, U64]:
+    terms = min(2 * int(lengths.max(initial=0)), palette)
+    falling = np.concatenate([[0.0], np.cumsum(np.log1p(-np.arange(terms) / palette))])
+    total: Array = np.zeros(_SPANS, object)
+    volume = np.zeros(len(lengths) if neighbors else 0, np.uint64)
+    for keys in blocks:
+        for span in parallel.spans(len(keys), 1 << 20):
+            by_span = np.zeros(_SPANS, np.uint64)
+            _expectation.expect_conflicts(keys[span], lengths, falling, palette, by_span, volume)
+            total += by_span.astype(object)
+    return total, volume
+
+
+def entropy(weights: Array) -> float:
+    """In bits, of the distribution that is proportional to `weights`."""
+    shares = weights[weights > 0] / weights.sum()
+    return float(-(shares * np.log2(shares)).sum())
+
+
+def length_bits(counts: Array) -> float:
+    """About what it takes to store list lengths, given how many vertices have each."""
+    # The adaptive coder spends some three bytes on learning each length that occurs.
+    return float(counts.sum()) * entropy(counts) + 24 * int(np.count_nonzero(counts))

@@ -1,0 +1,130 @@
+"""The orders in which vertices can be colored, and the exposure that each one leaves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from psacert import parallel
+from psacert.arrays import I64, U32, U64, inverse, offsets_of, stable_ranks
+from psacert.edges import EdgesInMemory, summed
+from psacert.errors import OptionError
+from psacert.graph import Graph
+from psacert.lists import PLAN_STREAM, random_words
+from psacert.planning import _orders
+
+
+class Order(NamedTuple):
+    name: str
+    ranks: U32  # each vertex's position; lower is earlier
+    exposure: U32  # each vertex's number of earlier neighbors
+
+    @property
+    def smallest_palette(self) -> int:
+        return int(self.exposure.max(initial=0)) + 1
+
+
+class Orders:
+    """A graph's orders, each an attribute under its name and computed when first asked for.
+
+    With a `plan_seed`, ties are broken at random. Without, `degree` and `core` give them to the
+    lower vertex number, and `peel` removes the vertex that has had the least degree the longest.
+    """
+
+    def __init__(self, graph: Graph, plan_seed: int | None = None) -> None:
+        self.graph = graph
+        self.plan_seed = plan_seed
+
+    @cached_property
+    def peel(self) -> Order:
+        """A minimum-degree removal sequence, reversed. Exposure is the degree at removal."""
+        n, degrees = self.graph.n, self.graph.degrees
+        starts, neighbors = _adjacency(self.graph)
+        ranks, profile = np.empty(n, np.uint32), np.empty(n, np.uint32)
+        if self.plan_seed is not None:
+            _orders.peel_by_priority(
+                starts, neighbors, inverse(self._shuffled), self._shuffled,
+                np.empty(n, np.uint64), np.empty(n, np.uint32), ranks, profile,
+            )  # fmt: skip
+            return Order("peel", ranks, profile)
+        # Queue d can be joined once by each vertex of degree d or more. A least degree of d
+        # takes d + 1 such vertices, so the degrees with fewer need no queue.
+        at_least = np.cumsum(np.bincount(degrees)[::-1])[::-1]
+        bounds = offsets_of(at_least[at_least > np.arange(len(at_least))])
+        _orders.peel(
+            starts, neighbors, degrees.copy(), bounds[:-1].copy(), bounds[:-1].copy(),
+            np.empty(bounds[-1], np.uint32), ranks, profile,
+        )  # fmt: skip
+        return Order("peel", ranks, profile)
+
+    @cached_property
+    def degree(self) -> Order:
+        """Descending degree."""
+        ties = None if self.plan_seed is None else self._shuffled
+        return self._order("degree", _descending(self.graph.degrees, ties))
+
+    @cached_property
+    def core(self) -> Order:
+        """Descending core number, then as `degree`."""
+        removal = inverse(self.peel.ranks)[::-1]
+        core_numbers = np.empty(self.graph.n, np.uint32)
+        core_numbers[removal] = np.maximum.accumulate(self.peel.exposure[removal])
+        return self._order("core", _descending(core_numbers, inverse(self.degree.ranks)))
+
+    @cached_property
+    def random(self) -> Order:
+        return self._order("random", inverse(self._shuffled))
+
+    @cached_property
+    def _shuffled(self) -> U32:
+        words = random_words(self.graph.n, self.plan_seed or 0, PLAN_STREAM)
+        return np.argsort(words).astype(np.uint32)
+
+    def _order(self, name: str, ranks: U32) -> Order:
+        return Order(name, ranks, exposure_of(self.graph, ranks))
+
+
+def exposure_of(graph: Graph, ranks: U32) -> U32:
+    return summed(graph._store.fold(_count_exposure, ranks))
+
+
+def _count_exposure(blocks: Iterable[U64], ranks: U32) -> U32:
+    exposure = np.zeros(len(ranks), np.uint32)
+    for keys in blocks:
+        _orders.count_exposure(keys, ranks, exposure)
+    return exposure
+
+
+def _descending(values: U32, ties: U32 | None) -> U32:
+    """Ranks by descending value; equal values keep the order `ties`, or that of their numbers."""
+    keys = values.max(initial=0) - values
+    if ties is None:
+        return stable_ranks(keys)
+    ranks = np.empty_like(ties)
+    ranks[ties] = stable_ranks(keys[ties])
+    return ranks
+
+
+def _adjacency(graph: Graph) -> tuple[I64, U32]:
+    """Each vertex's neighbors in ascending order, as row starts and one array."""
+    if not isinstance(graph._store, EdgesInMemory):
+        raise OptionError("this order needs the whole graph in memory; use --method lite")
+    keys = graph._store.keys
+    starts = offsets_of(graph.degrees)
+    neighbors = np.empty(2 * len(keys) + 1, np.uint32)
+
+    # One half of the edges fills the rows from their starts and the other from their ends.
+    # The two meet exactly, so they need no lock.
+    def fill(half: tuple[U64, bool]) -> None:
+        share, backward = half
+        cursors = starts[1:] - 1 if backward else starts[:-1].copy()
+        for span in parallel.spans(len(share), 1 << 20)[:: -1 if backward else 1]:
+            _orders.fill_adjacency(share[span], backward, cursors, neighbors)
+
+    middle = len(keys) // 2
+    halves = [(keys[:middle], False), (keys[middle:], True)]
+    parallel.run(fill, halves if len(keys) > 1 << 19 else [(keys, False)])
+    return starts, neighbors

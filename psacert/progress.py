@@ -1,0 +1,54 @@
+"""Names the phase that is running, for whoever watches: a terminal or a benchmark."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from time import perf_counter
+
+_watcher: ContextVar[Callable[[str | None], None] | None] = ContextVar("watcher", default=None)
+_phase: ContextVar[str | None] = ContextVar("phase", default=None)
+
+
+@contextmanager
+def phase(name: str) -> Iterator[None]:
+    """Mark a phase. One that starts inside another counts as part of the outer one."""
+    watcher = _watcher.get()
+    if watcher is None or _phase.get() is not None:
+        yield
+        return
+    token = _phase.set(name)
+    watcher(name)
+    try:
+        yield
+    finally:
+        _phase.reset(token)
+        watcher(None)
+
+
+@contextmanager
+def watching(watcher: Callable[[str | None], None]) -> Iterator[None]:
+    """Call `watcher` with each phase's name as it starts, and with None as it ends."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
+def timing() -> Iterator[dict[str, float]]:
+    """Add up the seconds spent in each phase."""
+    seconds: dict[str, float] = {}
+    running: list[tuple[str, float]] = []
+
+    def watch(name: str | None) -> None:
+        if name is not None:
+            running.append((name, perf_counter()))
+        else:
+            name, start = running.pop()
+            seconds[name] = seconds.get(name, 0.0) + perf_counter() - start
+
+    with watching(watch):
+        yield seconds

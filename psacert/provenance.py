@@ -1,0 +1,36 @@
+"""What a plan or a certificate records about where it came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The graph's counts and the plan's parameters. Recovery needs none of them."""
+
+    m: int
+    max_degree: int
+    fingerprint: int
+    method: str
+    order: str
+    budgets: str
+    delta: float
+    alpha: float
+    plan_seed: int | None
+    failure_bound: float
+
+
+def width(count: int) -> int:
+    """⌈log₂ count⌉: the bits that the paper gives to one of `count` values."""
+    return max(count - 1, 0).bit_length()
+
+
+def payload_bits(n: int, palette: int, list_volume: int, conflict_edges: float) -> float:
+    """The numerator of the paper's payload ratio."""
+    return list_volume * width(palette) + 2 * conflict_edges * width(n)
+
+
+def ratio(bits: float, n: int, m: int) -> float | None:
+    """`bits` over the paper's denominator, the edge list's 2m⌈log₂n⌉ bits."""
+    return bits / (2 * m * width(n)) if m else None

@@ -1,0 +1,119 @@
+"""Graphs that are Python objects. Their libraries are recognized by shape, never imported.
+
+Labels stay as they are given: the text "2" is not the integer 2.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psacert.arrays import Array
+from psacert.errors import GraphError
+from psacert.labels import Label, Labels, as_label, labels_of, sort_key
+from psacert.readers import columns
+from psacert.readers.npy import as_ids, edge_rows
+
+
+class Pairs(NamedTuple):
+    """Edges as integer labels; or, if `labels` is given, as vertex numbers."""
+
+    kind: str
+    ends: Array
+    vertices: Array = np.empty(0, np.int64)  # integer labels that may be in no edge
+    labels: Labels | None = None
+
+
+def convert(graph: Any) -> Pairs:
+    libraries = {base.__module__.partition(".")[0] for base in type(graph).__mro__}
+    if "networkx" in libraries and hasattr(graph, "adj"):
+        return _labeled("networkx", graph.edges(), graph)
+    if "igraph" in libraries and hasattr(graph, "get_edgelist"):
+        return _igraph(graph)
+    if "rustworkx" in libraries and hasattr(graph, "node_indices"):
+        ends = np.array(list(graph.edge_list()), np.int64)
+        return Pairs("rustworkx", ends, np.array(list(graph.node_indices()), np.int64))
+    if hasattr(graph, "tocoo"):
+        return _sparse(graph)
+    if "pandas" in libraries and hasattr(graph, "columns"):
+        return _frame(graph)
+    if isinstance(graph, np.ndarray):
+        return _array("array", edge_rows(np.asarray(graph), "the array"))
+    if isinstance(graph, Iterable) and not isinstance(graph, bytes | bytearray):
+        if isinstance(graph, Mapping) and "networkx" not in libraries:
+            raise GraphError("a mapping is ambiguous as a graph; give its edges as pairs")
+        return _labeled("pairs", graph, ())
+    raise GraphError(f"a {type(graph).__name__} is not a graph, a path or an iterable of pairs")
+
+
+def _igraph(graph: Any) -> Pairs:
+    ends = np.array(graph.get_edgelist(), np.int64)
+    if "name" not in graph.vs.attributes():
+        return Pairs("igraph", ends, np.arange(graph.vcount()))
+    names = graph.vs["name"]
+    pairs = _labeled("igraph", ((names[u], names[v]) for u, v in ends.tolist()), names)
+    if len(pairs.labels or ()) < len(names):
+        raise GraphError("the igraph graph's vertex names repeat; delete its 'name' attribute")
+    return pairs
+
+
+def _sparse(matrix: Any) -> Pairs:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise GraphError(f"a matrix of shape {matrix.shape} is no adjacency matrix")
+    # Blocks pad themselves with zeros that nobody stored; elsewhere a stored zero is an edge.
+    entries = matrix.tocoo()
+    ends = np.column_stack([entries.row, entries.col])
+    if getattr(matrix, "format", None) == "bsr":
+        ends = ends[entries.data != 0]
+    return Pairs("sparse matrix", ends, np.arange(matrix.shape[0]))
+
+
+def _frame(frame: Any) -> Pairs:
+    header = [str(name) for name in frame.columns]
+    if len(header) < 2:
+        raise GraphError("the frame needs two columns")
+    rows = [list(map(str, row)) for row in frame.head(100).itertuples(index=False)]
+    try:
+        ends = columns.choose(header, rows, "the frame")
+    except GraphError:
+        raise GraphError(
+            "cannot tell which two columns of the frame are an edge's ends; "
+            "pass those two alone, as frame[[a, b]]"
+        ) from None
+    first, second = (frame.iloc[:, index].to_numpy() for index in ends)
+    if first.dtype == second.dtype:
+        return _array("frame", np.column_stack([first, second]))
+    return _labeled("frame", zip(first.tolist(), second.tolist(), strict=True), ())
+
+
+def _array(kind: str, rows: Array) -> Pairs:
+    if rows.dtype.kind in "iuf" and isinstance(ids := as_ids(rows, f"the {kind}"), np.ndarray):
+        return Pairs(kind, ids)
+    return _labeled(kind, rows.tolist(), ())
+
+
+def _labeled(kind: str, edges: Iterable[Any], nodes: Iterable[Any]) -> Pairs:
+    codes: dict[Label, int] = {}
+
+    def code(node: Any) -> int:
+        # The type is checked first because True and 1 are the same key.
+        known = codes.get(node) if type(node) in (int, str) else None
+        return codes.setdefault(as_label(node), len(codes)) if known is None else known
+
+    for node in nodes:
+        code(node)
+    ends = array("q")
+    for edge in edges:
+        # A third item is a weight or a dict of attributes, as NetworkX has it.
+        is_row = isinstance(edge, Sequence | np.ndarray) and not isinstance(edge, str | bytes)
+        pair = tuple(edge) if is_row or isinstance(edge, set | frozenset) else ()
+        if len(pair) != 2 and not (is_row and len(pair) == 3):
+            raise GraphError(f"edge {len(ends) // 2} is {edge!r:.60}, not a pair of labels")
+        ends.extend((code(pair[0]), code(pair[1])))
+    ascending = sorted(codes, key=sort_key)
+    vertices = np.empty(len(codes), np.int64)
+    vertices[[codes[label] for label in ascending]] = np.arange(len(codes))
+    return Pairs(kind, vertices[np.asarray(ends, np.int64)], labels=labels_of(ascending))

@@ -1,0 +1,79 @@
+"""From a graph and a plan to a certificate."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from psacert import edges, lists, memory, options, parallel
+from psacert.arrays import U64
+from psacert.certificate import Certificate
+from psacert.errors import RecoveryError
+from psacert.graph import Graph
+from psacert.planning import fit
+from psacert.plans import Plan
+from psacert.progress import phase
+from psacert.readers import as_graph
+from psacert.recovery import recover
+
+
+def sample(
+    graph: Any,
+    plan: Plan,
+    *,
+    seed: int | None = None,
+    attempts: int = options.DEFAULT_ATTEMPTS,
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+) -> Certificate:
+    """Draw the plan's lists and keep every edge whose lists intersect.
+
+    The first draw that greedy recovery can color is returned. Without `seed`, a fresh one is
+    taken; the certificate records it.
+
+    Raises:
+        PlanError: the plan was made for another graph.
+        RecoveryError: recovery failed on each of `attempts` draws.
+    """
+    seed = options.seed_or_fresh(seed)
+    attempts = options.whole_number("--attempts", attempts, 1, 2**32)
+    limit = memory.encoding_limit(max_memory)
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        plan = fit(plan, graph)
+        for attempt in range(attempts):
+            certificate = draw(graph, plan, seed, attempt, limit)
+            try:
+                recover(certificate)
+            except RecoveryError:
+                continue
+            return certificate
+    origin = plan._provenance
+    remedy = "raise --alpha" if origin.alpha < 1 or origin.order == "random" else "lower --delta"
+    raise RecoveryError(
+        f"recovery failed on each of {attempts} draws (the plan's failure bound is "
+        f"{plan.failure_bound:.3g}); {remedy} for longer lists, or raise --attempts"
+    )
+
+
+def draw(graph: Graph, plan: Plan, seed: int, attempt: int, limit: int) -> Certificate:
+    """One draw, which recovery may or may not be able to color."""
+
+    def require_room(conflict_edges: int) -> None:
+        need = 56 * plan.n + 8 * plan.list_volume + 40 * conflict_edges
+        memory.require(need, limit, "the certificate")
+
+    require_room(0)
+    with phase("sampling"):
+        drawn = lists.draw(plan.budgets, plan.palette, seed, attempt)
+    with phase("conflict"):
+        keys = conflict_keys(graph, drawn)
+        require_room(len(keys))
+        pairs = edges.directed_by(keys, plan._ranks)
+        return Certificate(graph.labels, drawn, pairs, seed, attempt + 1, plan._provenance)
+
+
+def conflict_keys(graph: Graph, drawn: lists.Lists) -> U64:
+    _ = drawn.signatures  # computed once, before the threads ask for them
+    return np.concatenate(list(graph._store.fold(lists.intersecting, drawn)))
