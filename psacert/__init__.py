@@ -33,8 +33,9 @@ if TYPE_CHECKING:
     from psacert.codec import dumps, loads
     from psacert.coloring import Coloring
     from psacert.coloring_files import write_coloring
-    from psacert.decoding import decode, dump, export, info, load
+    from psacert.decoding import decode, dump, info, load
     from psacert.encoding import encode
+    from psacert.exporting import export
     from psacert.forecasting import compare, forecast
     from psacert.graph import Graph
     from psacert.partitioned import spill_graph
@@ -58,7 +59,7 @@ _MODULES = {
     "dump": "decoding",
     "dumps": "codec",
     "encode": "encoding",
-    "export": "decoding",
+    "export": "exporting",
     "forecast": "forecasting",
     "info": "decoding",
     "load": "decoding",

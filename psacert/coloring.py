@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from psacert.arrays import U32, frozen
-from psacert.errors import ColoringError
+from psacert.errors import ColoringError, OptionError
 from psacert.labels import Label, Labels
 from psacert.options import MAX_PALETTE
 
@@ -49,6 +50,23 @@ class Coloring(Mapping[Label, int]):
 
     def __repr__(self) -> str:
         return f"<Coloring of {len(self)} vertices with {self.colors_used} colors>"
+
+
+def rows_of(given: Any, labels: Labels) -> Iterable[tuple[Any, Any]]:
+    """(label, color) rows from a file, from pairs, or from a mapping to one color or several."""
+    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
+        from psacert.coloring_files.reading import read_rows
+
+        return read_rows(given, labels)
+    if isinstance(given, Mapping):
+        return [
+            (label, color)
+            for label, colors in given.items()
+            for color in (colors if isinstance(colors, Iterable) else [colors])
+        ]
+    if not isinstance(given, Iterable):
+        raise OptionError(f"expected a mapping, pairs or a path, not {type(given).__name__}")
+    return given
 
 
 def numbered_rows(rows: Iterable[tuple[Any, Any]], labels: Labels) -> tuple[U32, U32]:

@@ -47,6 +47,38 @@ def opened(source: Any) -> Iterator[tuple[IO[bytes], str]]:
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
 
 
+def size_of(file: IO[bytes]) -> int | None:
+    """None unless it is a regular file."""
+    try:
+        status = os.fstat(file.fileno())
+    except (OSError, AttributeError):
+        return None
+    return status.st_size if stat.S_ISREG(status.st_mode) else None
+
+
+def is_terminal(target: Any) -> bool:
+    if not isinstance(target, str | os.PathLike):
+        return hasattr(target, "isatty") and bool(target.isatty())
+    with suppress(OSError):
+        if stat.S_ISCHR(os.stat(target).st_mode):
+            descriptor = os.open(target, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
+            with open(descriptor, "wb") as device:
+                return device.isatty()
+    return False
+
+
+def refuse_terminal(target: Any) -> None:
+    if is_terminal(target):
+        raise FileError("binary data is not written to a terminal; give -o FILE, or redirect it")
+
+
+def printable(text: str) -> str:
+    """`text` with every character escaped that could steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
 def check_target(path: Path, *, force: bool, inputs: Iterable[Any] = ()) -> None:
     """Refuse, before any work is done, an output that could not or must not be written."""
     name = os.fspath(path)
@@ -82,10 +114,14 @@ def write(target: Any, chunks: Iterable[bytes | memoryview], *, force: bool) -> 
     A regular file appears whole or not at all, behind any symbolic link. Pipes and devices are
     written in place.
     """
+    if isinstance(target, io.TextIOBase):
+        raise OptionError("open the file in binary mode, or give its path")
     if hasattr(target, "write"):
         with explained(str(getattr(target, "name", "the stream")), "write"):
             _send(target, chunks)
         return
+    if not isinstance(target, str | os.PathLike):
+        raise OptionError(f"expected a path or a binary file, not {type(target).__name__}")
     name = os.fspath(target)
     check_target(name, force=force)
     with explained(name, "write"):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from psacert import edges
-from psacert.arrays import U32, frozen
+from psacert.arrays import U32, U64, frozen
 from psacert.edges import EdgeStore
 from psacert.labels import Labels
 
@@ -54,7 +55,8 @@ class Graph:
     @property
     def edges(self) -> U32:
         """An (m, 2) array of vertex numbers u < v, in ascending order."""
-        blocks = [block for share in self._store.fold(list) for block in share]
+        shares: Iterator[list[U64]] = self._store.fold(list)
+        blocks = [block for share in shares for block in share]
         return edges.pairs_of(np.concatenate([np.empty(0, np.uint64), *blocks]))
 
     def __repr__(self) -> str:
@@ -69,6 +71,7 @@ def assemble(
     loops: int,
     files: list[dict[str, Any]],
     warnings: list[str],
+    partitions: int | None = None,
 ) -> Graph:
     """The graph on `store`, whose keys are what was left of `rows` pairs of vertices."""
     degrees = np.zeros(len(labels), np.uint32)
@@ -81,6 +84,7 @@ def assemble(
         "rows": rows,
         "loops": loops,
         "repeats": rows - loops - len(store),
+        "partitions": partitions,
         "warnings": warnings,
     }
     graph = object.__new__(Graph)

@@ -25,6 +25,8 @@ MAX_NESTING = 32
 MAX_INTEGER_BYTES = 512
 BIG_INTEGER = 0  # its msgpack extension type
 
+_ALL = slice(None)
+
 
 class Labels(ABC):
     """Distinct labels in ascending order: `labels[v]` is the label of vertex v."""
@@ -36,7 +38,7 @@ class Labels(ABC):
     def __getitem__(self, vertex: int) -> Label: ...
 
     @abstractmethod
-    def tolist(self) -> list[Any]: ...
+    def tolist(self, span: slice = _ALL, /) -> list[Any]: ...
 
     @abstractmethod
     def canonical(self) -> bytes | memoryview:
@@ -77,8 +79,8 @@ class IntegerLabels(Labels):
     def __getitem__(self, vertex: int) -> int:
         return int(self.values[vertex])
 
-    def tolist(self) -> list[Any]:
-        return list(self.values.tolist())
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(self.values[span].tolist())
 
     def canonical(self) -> memoryview:
         return self.values.astype("<i8", copy=False).view(np.uint8).data
@@ -97,8 +99,8 @@ class TextLabels(Labels):
     def __getitem__(self, vertex: int) -> str:
         return self.texts[range(len(self))[vertex]].decode()
 
-    def tolist(self) -> list[Any]:
-        return list(map(bytes.decode, self.texts.tolist()))
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(map(bytes.decode, self.texts.part(span).tolist()))
 
     def canonical(self) -> bytes:
         return self.texts.terminated()
@@ -114,8 +116,8 @@ class MixedLabels(Labels):
     def __getitem__(self, vertex: int) -> Label:
         return self.values[vertex]
 
-    def tolist(self) -> list[Any]:
-        return list(self.values)
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(self.values[span])
 
     def canonical(self) -> bytes:
         def pack_big(value: int) -> Any:

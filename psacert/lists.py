@@ -57,7 +57,7 @@ class Lists:
         signatures = np.empty(len(self), np.uint64)
         parallel.run(
             lambda span: _lists.sign(self.offsets[span.start :], self.colors, signatures[span]),
-            _spans_by_volume(self.offsets),
+            spans_by_volume(self.offsets),
         )
         return signatures
 
@@ -102,7 +102,7 @@ def draw(lengths: U32, palette: int, seed: int, attempt: int) -> Lists:
         scratch = np.empty(3 * int(lengths[span].max()), np.uint32)
         _lists.draw(offsets, span.start, span.stop, palette, seed, attempt, colors, scratch)
 
-    parallel.run(fill, _spans_by_volume(offsets))
+    parallel.run(fill, spans_by_volume(offsets))
     return Lists(palette, offsets, colors, (seed, attempt))
 
 
@@ -125,7 +125,7 @@ def intersecting(blocks: Iterable[U64], lists: Lists) -> U64:
     return np.concatenate(found)
 
 
-def _spans_by_volume(offsets: I64) -> list[slice]:
+def spans_by_volume(offsets: I64) -> list[slice]:
     """Runs of vertices that hold about half a million colors each."""
     cuts = np.searchsorted(offsets, np.arange(0, offsets[-1], 1 << 19)).tolist()
     cuts = sorted({*cuts, len(offsets) - 1})

@@ -22,6 +22,7 @@ CODINGS = ("paper", "compact")
 PICKS = ("smallest", "random")
 COLORING_FORMATS = ("tsv", "csv", "json", "npy")
 GRAPH_FORMATS = ("table", "mtx", "dimacs", "metis", "pajek", "gml", "graphml", "parquet", "npy")
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 DEFAULT_DELTA = 0.05
 DEFAULT_ATTEMPTS = 32

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from psacert import _recovery, options
-from psacert.arrays import U32
 from psacert.certificate import Certificate
-from psacert.coloring import Coloring, numbered_rows
+from psacert.coloring import Coloring, numbered_rows, rows_of
 from psacert.errors import OptionError, RecoveryError
 from psacert.lists import PICK_STREAM
 from psacert.progress import phase
@@ -39,7 +36,8 @@ def recover(
     lists = certificate.lists
     taken = np.zeros(certificate.list_volume, np.uint8)
     if avoid is not None:
-        positions = lists.positions(*_avoided(avoid, certificate))
+        labels = certificate.labels
+        positions = lists.positions(*numbered_rows(rows_of(avoid, labels), labels))
         taken[positions[positions >= 0]] = True
     chosen = np.empty(certificate.n, np.uint32)
     with phase("coloring"):
@@ -57,19 +55,3 @@ def recover(
             f"every color of its list is {cause}{remedy}"
         )
     return Coloring(certificate.labels, chosen)
-
-
-def _avoided(avoid: Any, certificate: Certificate) -> tuple[U32, U32]:
-    if isinstance(avoid, str | os.PathLike):
-        from psacert.coloring_files import read_rows
-
-        avoid = read_rows(avoid, certificate.labels)
-    elif isinstance(avoid, Mapping):
-        avoid = [
-            (label, color)
-            for label, colors in avoid.items()
-            for color in (colors if isinstance(colors, Iterable) else [colors])
-        ]
-    elif not isinstance(avoid, Iterable):
-        raise OptionError(f"avoid must be a mapping, pairs or a path, not {type(avoid).__name__}")
-    return numbered_rows(avoid, certificate.labels)

@@ -12,6 +12,7 @@ from psacert.certificate import Certificate
 from psacert.errors import RecoveryError
 from psacert.graph import Graph
 from psacert.planning import fit
+from psacert.planning.expectation import expect
 from psacert.plans import Plan
 from psacert.progress import phase
 from psacert.readers import as_graph
@@ -42,8 +43,9 @@ def sample(
     with parallel.using(threads):
         graph = as_graph(graph)
         plan = fit(plan, graph)
+        _require_room(graph, plan, limit)
         for attempt in range(attempts):
-            certificate = draw(graph, plan, seed, attempt, limit)
+            certificate = draw(graph, plan, seed, attempt)
             try:
                 recover(certificate)
             except RecoveryError:
@@ -57,23 +59,27 @@ def sample(
     )
 
 
-def draw(graph: Graph, plan: Plan, seed: int, attempt: int, limit: int) -> Certificate:
+def draw(graph: Graph, plan: Plan, seed: int, attempt: int) -> Certificate:
     """One draw, which recovery may or may not be able to color."""
-
-    def require_room(conflict_edges: int) -> None:
-        need = 56 * plan.n + 8 * plan.list_volume + 40 * conflict_edges
-        memory.require(need, limit, "the certificate")
-
-    require_room(0)
     with phase("sampling"):
         drawn = lists.draw(plan.budgets, plan.palette, seed, attempt)
     with phase("conflict"):
-        keys = conflict_keys(graph, drawn)
-        require_room(len(keys))
-        pairs = edges.directed_by(keys, plan._ranks)
+        pairs = edges.directed_by(conflict_keys(graph, drawn), plan._ranks)
         return Certificate(graph.labels, drawn, pairs, seed, attempt + 1, plan._provenance)
 
 
 def conflict_keys(graph: Graph, drawn: lists.Lists) -> U64:
     _ = drawn.signatures  # computed once, before the threads ask for them
     return np.concatenate(list(graph._store.fold(lists.intersecting, drawn)))
+
+
+def _require_room(graph: Graph, plan: Plan, limit: int) -> None:
+    """Refuse before drawing. The expectation takes a pass over the edges, so bounds come first."""
+
+    def need(conflict_edges: float) -> float:
+        return 56 * plan.n + 8 * plan.list_volume + 40 * conflict_edges
+
+    memory.require(need(0), limit, "the certificate")
+    if need(graph.m * min(1, int(plan.budgets.max(initial=0)) ** 2 / plan.palette)) > limit:
+        expected = expect(graph, plan.budgets, plan.palette).conflict_edges
+        memory.require(need(expected), limit, "the certificate")

@@ -59,6 +59,11 @@ class Texts:
         """Each string followed by the byte FF."""
         return np.insert(self.blob, self.offsets[1:], _TERMINATOR).tobytes()
 
+    def part(self, span: slice) -> Texts:
+        start, stop, _ = span.indices(len(self))
+        offsets = self.offsets[start : stop + 1]
+        return Texts(self.blob[offsets[0] : offsets[-1]], offsets - offsets[0])
+
     def take(self, indexes: Array) -> Texts:
         starts = self.offsets[:-1][indexes]
         offsets = offsets_of(self.offsets[1:][indexes] - starts)

@@ -41,7 +41,7 @@ def join(kind: bytes, header: bytes, sections: Iterable[Section]) -> bytes:
     return b"".join([*parts, checksum.to_bytes(4, "little")])
 
 
-def check_start(data: bytes | memoryview) -> None:
+def check_start(data: bytearray | memoryview) -> None:
     """Refuse, from its first six bytes, what is not a file of this format and version."""
     start = bytes(data[:6])
     if not any((MAGIC + kind).startswith(start[:5]) for kind in (CERTIFICATE, PLAN)):

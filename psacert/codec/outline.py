@@ -51,8 +51,8 @@ def outline(data: memoryview) -> Outline:
     header = headers.unpack(frame.header, plan=is_plan)
     extras = frame.sections[len(sections) :]
 
-    sizes = [{"name": "header", "codec": "msgpack", "bits": 8 * len(frame.header)}]
-    sizes += [_measure(section, header) for section in frame.sections]
+    sizes = [_measure(section, header) for section in frame.sections]
+    sizes.insert(0, {"name": "header", "codec": "msgpack", "bits": 8 * len(frame.header)})
     framing = 8 * frame.size - sum(size["bits"] for size in sizes)
     sizes.append({"name": "framing", "codec": "crc32", "bits": framing})
     report = describe(header, is_plan=is_plan) | {"file_bytes": frame.size, "sections": sizes}

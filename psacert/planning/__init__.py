@@ -51,6 +51,10 @@ class Settings(NamedTuple):
     plan_seed: int | None
 
     @property
+    def is_baseline(self) -> bool:
+        return _METHODS[self.method].baseline is not None
+
+    @property
     def needs_adjacency(self) -> bool:
         return "peel" in _METHODS[self.method].orders or self.method == "core"
 
@@ -86,7 +90,7 @@ def settle(
         palette,
         plan_seed,
     )
-    if _METHODS[method].baseline and budgets != "paper":
+    if settings.is_baseline and budgets != "paper":
         raise OptionError(f"--method {method} has its own budgets; drop --budgets and --best")
     if spilled and settings.needs_adjacency:
         raise OptionError(f"--method {method} needs the whole graph in memory; use --method lite")

@@ -82,7 +82,9 @@ def peel(
             least -= least > 0
 
 
-cdef inline void settle(uint64_t *heap, uint32_t *where, Py_ssize_t at, uint64_t key) noexcept nogil:
+cdef inline void settle(
+    uint64_t *heap, uint32_t *where, Py_ssize_t at, uint64_t key
+) noexcept nogil:
     while at and heap[(at - 1) >> 1] > key:
         heap[at] = heap[(at - 1) >> 1]
         where[<uint32_t>heap[at]] = at
@@ -98,10 +100,12 @@ def peel_by_priority(
 ):
     """`peel` with ties going to the lowest priority: a binary heap of degree·2³² + priority."""
     cdef Py_ssize_t size, i, at, child
+    cdef uint64_t degree
     cdef uint32_t v
     with nogil:
         for i in range(ranks.shape[0]):
-            settle(&heap[0], &where[0], i, <uint64_t>(starts[i + 1] - starts[i]) << 32 | priority[i])
+            degree = starts[i + 1] - starts[i]
+            settle(&heap[0], &where[0], i, degree << 32 | priority[i])
         for size in range(ranks.shape[0] - 1, -1, -1):
             poll(size)
             v = by_priority[<uint32_t>heap[0]]

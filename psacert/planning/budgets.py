@@ -114,7 +114,7 @@ def uniform(order: Order, goal: Goal) -> U32:
 
 
 def _reciprocal_rank(order: Order, goal: Goal, scale: float) -> U32:
-    # Ranks count from the end: the last vertex sees the most colors taken and gets the longest list.
+    # Ranks count from the end: the last vertex sees the most colors taken, so its list is longest.
     from_the_end = goal.graph.n - order.ranks.astype(np.float64)
     return _rounded_up(scale * goal.graph.n / from_the_end, goal.palette)
 

@@ -22,6 +22,13 @@ def failure_bound(exposure: U32, lengths: U32, palette: int) -> float:
     return _expectation.failure_bound(exposure, lengths, palette)
 
 
+def overlap(x: int, y: int, palette: int) -> float:
+    """ρ: the chance that two uniform lists of x and y colors intersect."""
+    if x + y > palette:
+        return 1.0
+    return -math.expm1(math.fsum(math.log1p(-x / (palette - i)) for i in range(y)))
+
+
 class Expectation(NamedTuple):
     n: int
     palette: int

@@ -121,9 +121,8 @@ def _read_file(
         memory.require((held + expected) * _BYTES_PER_ROW, limit, "the graph", _TOO_BIG)
 
     collector = Collector(keep, limit)
-    name = formats.detect(source, asked)
-    notes = formats.read(name, source, asked, collector)
-    return Part(collector.ids(), chunks), (formats.describe(name, source), notes)
+    entry = formats.read(source, asked, collector)
+    return Part(collector.ids(), chunks), entry
 
 
 def _build(

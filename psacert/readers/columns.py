@@ -107,7 +107,7 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
 
     first, second, third = (column(rows, index) for index in candidates[:3])
     doubt = None
-    if _counts_rows(first):
+    if counts_rows(first):
         numbers = [all(map(is_number, values)) for values in (second, third)]
         if not any(numbers):
             return candidates[1], candidates[2]
@@ -132,7 +132,7 @@ def listed(header: Row) -> str:
     return shown + (f" and {len(header) - 20} more" if len(header) > 20 else "")
 
 
-def _counts_rows(values: list[str]) -> bool:
+def counts_rows(values: list[str]) -> bool:
     counts = [str(number) for number in range(len(values) + 1)]
     return len(values) >= 3 and values in (counts[:-1], counts[1:])
 

@@ -44,10 +44,9 @@ def detect(lines: Sequence[bytes], name: str) -> str:
         for mark in ",;|"
         if most(sum(map(bool, counts := [line.count(mark.encode()) for line in bare])))
     }
-    if "|" in found and (len(found) > 1 or all(len(line.split()) == 2 for line in bare)):
-        # Sequence databases put pipes inside ids: sp|P04637|P53.
-        if len(found) > 1 or all(b"|" in line.split()[1] for line in bare):
-            del found["|"]
+    # Sequence databases put pipes inside ids: sp|P04637|P53.
+    if len(found) > 1 or all(re.fullmatch(rb"\S+\s+[^\s|]+\|\S*", line) for line in bare):
+        found.pop("|", None)
     if len(found) == 2:
         steadiness = {mark: max(map(counts.count, set(counts))) for mark, counts in found.items()}
         if len(set(steadiness.values())) == 1:

@@ -68,9 +68,9 @@ def detect(source: Source, request: Request) -> str:
     return name
 
 
-def read(name: str, source: Source, request: Request, collector: Collector) -> Notes:
-    notes: Notes = _module(_FORMATS[name].module).read(source, request, collector)
-    return notes
+def read(source: Source, request: Request, collector: Collector) -> tuple[dict[str, Any], Notes]:
+    name = detect(source, request)
+    return describe(name, source), _module(_FORMATS[name].module).read(source, request, collector)
 
 
 def describe(name: str, source: Source) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -51,7 +51,9 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
         return Columns(name, names, file.num_row_groups, Notes(facts))
 
 
-def scan(data: str | bytes, chosen: Columns, row_groups: range, collector: Collector) -> None:
+def scan(
+    data: str | bytes, chosen: Columns, row_groups: Iterable[int], collector: Collector
+) -> None:
     with _opened(data, chosen.file) as file:
         for group in row_groups:
             seen = 0

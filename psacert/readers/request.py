@@ -61,11 +61,8 @@ def request(
 
 
 def _is_mark(character: str) -> bool:
-    return (
-        character == "\t"
-        or (" " <= character <= "~" and not character.isalnum())
-        and (character != '"')
-    )
+    is_ascii_mark = " " <= character <= "~" and not character.isalnum()
+    return character == "\t" or (is_ascii_mark and character != '"')
 
 
 def _columns(columns: str | Sequence[int | str] | None) -> tuple[int | str, ...] | None:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import codecs
 import os
 import re
-import stat
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, NamedTuple
 
-from psacert import files
+from psacert import files, options
 from psacert.errors import GraphError, LimitError
 from psacert.readers import compression
 
@@ -27,7 +26,6 @@ _MARKS = {
 }
 # PAR1 is also a gene, so the magic alone does not make a file Parquet.
 _BINARY = re.compile(rb"PAR1[^ -~\t\r\n]|\x93NUMPY")
-_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 
 class Line(NamedTuple):
@@ -44,7 +42,7 @@ class Source:
         self.name = name
         path = getattr(file, "name", None)
         self.path = path if path == name else None  # if the file can be opened again
-        self.size = _size_of(file)
+        self.size = files.size_of(file)
         self.position = 0  # in the file as stored
         self._head = b""
         self._rest = self._read(file)
@@ -62,7 +60,7 @@ class Source:
     def suffix(self) -> str:
         """The file name's ending, under that of a compression."""
         stem, suffix = os.path.splitext(self.name.lower())
-        return os.path.splitext(stem)[1] if suffix in _SUFFIXES else suffix
+        return os.path.splitext(stem)[1] if suffix in options.COMPRESSED_SUFFIXES else suffix
 
     @property
     def is_plain(self) -> bool:
@@ -217,11 +215,3 @@ def _lines(data: bytes, number: int, start: int) -> Iterator[Line]:
         stop, end = match.span() if match else (len(data), len(data))
         yield Line(number, start, end, data[start:stop])
         number, start = number + 1, end
-
-
-def _size_of(file: IO[bytes]) -> int | None:
-    try:
-        status = os.fstat(file.fileno())
-    except (OSError, AttributeError):
-        return None
-    return status.st_size if stat.S_ISREG(status.st_mode) else None

@@ -62,10 +62,8 @@ def survey(source: Source, request: Request) -> Table:
         if counts:
             skipped, body = rows[0].line, body[1:]
     width = min((len(row) for row in body if len(row) > 1), default=2)
-    if header and len(header) == width - 1 and all(len(row) == width for row in body):
-        # R writes no name over its row names. But extra columns may also just lack a name.
-        if len(set(columns.column(body, 0))) == len(body) and rows[0].line.text.startswith(b'"'):
-            header.insert(0, "")
+    if header and len(header) == width - 1 and _has_row_names(rows, width):
+        header.insert(0, "")
     if header and delimiter == WHITESPACE and len(header) > width and not request.columns:
         header = header if columns.named_ends(header[:width]) else None  # prose, not names
     if request.columns:
@@ -108,6 +106,15 @@ def survey(source: Source, request: Request) -> Table:
         request.comments is not None,
         Notes(facts, remarks, warnings),
     )
+
+
+def _has_row_names(rows: Sequence[_Sample], width: int) -> bool:
+    """R writes no name over its row names. But an extra column may also just lack a name."""
+    if not rows or any(len(row.fields) != width for row in rows):
+        return False
+    names = [row.fields[0] for row in rows]
+    quoted = rows[0].line.text.startswith(b'"') and len(set(names)) == len(names)
+    return quoted or columns.counts_rows(names)
 
 
 def _names_of(header: Row | None, ends: tuple[int, int]) -> list[str] | None:
@@ -169,9 +176,9 @@ def _header_at(rows: Sequence[_Sample], request: Request, warnings: list[str]) -
     below = table[first + 1 :]
     if first and all(map(is_number, table[first][:2])):
         return first - 1
-    if len(below) > 1 and not is_number(table[0][0]) and _heads(below[0], below[1:]):
-        if len(table[0]) != len(below[0]) and _is_title(table[:1], table[1:]):
-            return 1
+    headed = len(below) > 1 and not is_number(table[0][0]) and _heads(below[0], below[1:])
+    if headed and len(table[0]) != len(below[0]) and _is_title(table[:1], table[1:]):
+        return 1
     ids = [field for row in below for field in row[:2]]
     if len(set(ids)) < len(ids) >= 8 and not {*table[0][:2]} & {*ids} and not is_number(ids[0]):
         warnings.append(
@@ -216,23 +223,18 @@ def _heads(row: Row, body: Sequence[Row]) -> bool:
         return all(words[:2])
     if any(field and is_number(field) for field in row):
         return False
-    known = {field for below in body for field in below[:2]}
+    if {field for below in body for field in below[:2]}.intersection(row[:2]):
+        return False
     missing = {"na", "nan", "null", "none", "inf", ""}
-    return (
-        not known.intersection(row[:2])
-        and any(
-            is_numeric and word and columns.plain(field) not in missing
-            for is_numeric, word, field in zip(numeric, words, row, strict=False)
-        )
-        or (
-            len(row) > 2
-            and not known.intersection(row[:2])
-            and all(
-                columns.is_attribute(field) and field and field not in columns.column(body, index)
-                for index, field in enumerate(row[2:100], 2)
-            )
-        )
+    word_over_numbers = any(
+        is_numeric and word and columns.plain(field) not in missing
+        for is_numeric, word, field in zip(numeric, words, row, strict=False)
     )
+    names_attributes = len(row) > 2 and all(
+        columns.is_attribute(field) and field and field not in columns.column(body, index)
+        for index, field in enumerate(row[2:100], 2)
+    )
+    return word_over_numbers or names_attributes
 
 
 def _comment_header(

@@ -1,0 +1,260 @@
+"""The commands. Each imports what it needs when it runs, which keeps --help and start-up quick."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import click
+
+from psacert import __version__, files, options
+from psacert.cli import parameters as shared
+from psacert.cli import reports
+from psacert.cli.console import Console
+from psacert.cli.parameters import command
+from psacert.errors import OptionError
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, "-V", "--version", message="psacert %(version)s")
+def psacert() -> None:
+    """Compress a graph into a certificate from which a proper coloring can be recovered.
+
+    \b
+      psacert encode graph.edges
+      psacert decode graph.psac -o colors.tsv
+      psacert verify graph.psac --graph graph.edges
+
+    A file named - is standard input or output. The exit status is 0 for success, 1 for bad data
+    or a failed check, and 2 for bad usage.
+    """
+
+
+_GRAPH_GROUPS = (shared.planning, shared.reading, shared.placement)
+_REPORTING = (shared.json, shared.quiet, shared.threads)
+_graphs = click.argument("graphs", metavar="GRAPH...", nargs=-1, required=True)
+
+
+@command(psacert, shared.force, *_GRAPH_GROUPS, *_REPORTING)
+@_graphs
+@click.option("-o", "--output", metavar="CERT", help="[default: GRAPH's stem + .psac]")
+@click.option("--seed", type=int, metavar="N", help="The same seed gives the same file.")
+@click.option("--plan", metavar="PLAN", help="Use a plan saved by 'psacert plan -o'.")
+@click.option(
+    "--count",
+    type=click.IntRange(1, 100_000),
+    default=1,
+    metavar="R",
+    help="Write R independent certificates, STEM-1.psac and so on, from one plan.",
+)
+@click.option(
+    "--attempts",
+    type=click.IntRange(1, 2**32),
+    default=options.DEFAULT_ATTEMPTS,
+    metavar="N",
+    help=f"Give up after this many failed draws; {options.DEFAULT_ATTEMPTS} by default.",
+)
+def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any) -> None:
+    """Write a certificate of a graph.
+
+    Several GRAPH files together are one graph.
+    """
+    console = Console(flags)
+    sources, saved_plan = [console.source(name) for name in graphs], console.source(flags["plan"])
+    names = _numbered(_beside(graphs[0]) if output is None else output, count)
+    targets = [console.target(name, binary=True) for name in names]
+    seed = options.seed_or_fresh(flags["seed"])
+    from psacert.codec.outline import outline
+    from psacert.encoding import prepared
+    from psacert.placement import Placement
+
+    reading, choices = shared.reading.of(flags), shared.planning.of(flags)
+    placement = Placement(**shared.placement.of(flags))
+    written = []
+    with console.working(), prepared(sources, reading, choices, placement, saved_plan) as job:
+        for index, (name, target) in enumerate(zip(names, targets, strict=True)):
+            data = job.encode((seed + index) % 2**64, flags["attempts"])
+            files.write(target, [data], force=console.force)
+            written.append(outline(memoryview(data)).report | {"output": name})
+    report = written[0] | {"input": job.graph.reading, "certificates": written}
+    console.report(report, reports.encoded)
+
+
+@command(psacert, shared.force, shared.limit, *_REPORTING)
+@click.argument("cert")
+@click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
+@click.option(
+    "--output-format",
+    type=click.Choice(options.COLORING_FORMATS),
+    help="[default: FILE's extension, or tsv]",
+)
+@click.option(
+    "--pick",
+    type=click.Choice(options.PICKS),
+    default="smallest",
+    help="Which free color of its list each vertex takes.  [default: smallest]",
+)
+@click.option("--seed", type=int, metavar="N", help="The seed of --pick random.")
+@click.option("--avoid", metavar="FILE", help="Rows of a label and a color that it must not get.")
+def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) -> None:
+    """Recover a proper coloring from a certificate alone.
+
+    Writes a row of label and color for each vertex, with no header.
+    """
+    console = Console(flags)
+    source, avoid = console.source(cert), console.source(flags["avoid"])
+    from psacert import codec, coloring_files, decoding, recovery
+
+    format = coloring_files.format_of(output, flags["output_format"])
+    target = console.target(output, binary=format == "npy")
+    seed = options.seed_or_fresh(seed) if pick == "random" else seed
+    with console.working():
+        certificate = codec.as_certificate(decoding.load(source, **shared.limit.of(flags)))
+        coloring = recovery.recover(certificate, pick=pick, seed=seed, avoid=avoid)
+    with console.working(shown=output != "-"):
+        coloring_files.write_coloring(coloring, target, format=format, force=console.force)
+    facts = {"colors_used": coloring.colors_used, "pick": pick, "pick_seed": seed, "output": output}
+    console.report(decoding.info(certificate) | facts, reports.decoded)
+
+
+@command(psacert, shared.reading, shared.verify_placement, *_REPORTING)
+@click.argument("cert")
+@click.argument("more", metavar="", nargs=-1)
+@click.option(
+    "--graph",
+    multiple=True,
+    metavar="GRAPH...",
+    help="Prove that it is a complete certificate of this graph.",
+)
+@click.option("--coloring", metavar="FILE", help="Check this coloring against the certificate.")
+@click.option("--max-ratio", type=float, metavar="X", help="Fail if the real ratio is above X.")
+def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: Any) -> None:
+    """Check a certificate, alone or against its graph."""
+    if more and not graph:
+        raise OptionError(f"verify takes one certificate; if {more[0]} is its graph, give --graph")
+    from psacert.placement import Placement
+    from psacert.verification import check
+
+    console = Console(flags)
+    source, coloring = console.source(cert), console.source(flags["coloring"])
+    graphs = [console.source(name) for name in (*graph, *more)] or None
+    reading, placement = shared.reading.of(flags), Placement(**shared.verify_placement.of(flags))
+    with console.working():
+        report = check(source, graphs, reading, placement, coloring, flags["max_ratio"])
+    console.report(report, reports.verified)
+
+
+@command(psacert, shared.force, shared.limit, shared.json, shared.quiet)
+@click.argument("file", metavar="CERT|PLAN")
+@click.option("--plot", metavar="FILE", help="Draw its bits by section: .png, .svg or .pdf.")
+def info(file: str, plot: str | None, **flags: Any) -> None:
+    """Show a file's header, its bits by section, and both ratios."""
+    from psacert import decoding
+
+    console = Console(flags)
+    source = console.source(file)
+    _check_plot(console, plot)
+    report = decoding.info(source, **shared.limit.of(flags))
+    if plot is not None:
+        from psacert.plots import plot_info
+
+        plot_info(report, plot, force=console.force)
+    console.report(report, reports.described, is_data=True)
+
+
+@command(psacert, shared.force, shared.limit, *_REPORTING)
+@click.argument("file", metavar="CERT|PLAN")
+@click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
+def export(file: str, output: str, **flags: Any) -> None:
+    """Print a file's content as JSON, for other solvers."""
+    from psacert import decoding, exporting
+
+    console = Console(flags | {"json": False})  # the data is JSON already, and there is no report
+    source = console.source(file)
+    target = console.target(output, binary=False)
+    with console.working():
+        value = decoding.load(source, **shared.limit.of(flags))
+    files.write(target, exporting.json_chunks(value), force=console.force)
+
+
+@command(psacert, shared.force, *_GRAPH_GROUPS, *_REPORTING)
+@_graphs
+@click.option("-o", "--output", metavar="PLAN", help="Save the plan, for 'encode --plan'.")
+@click.option("--compare", is_flag=True, help="Put all methods side by side.")
+@click.option("--plot", metavar="FILE", help="Draw the forecast: .png, .svg or .pdf.")
+def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags: Any) -> None:
+    """Forecast whether a graph compresses, without sampling."""
+    from psacert import decoding, forecasting
+    from psacert.encoding import prepared
+    from psacert.placement import Placement
+
+    console = Console(flags)
+    sources = [console.source(name) for name in graphs]
+    target = None if output is None else console.target(output, binary=True)
+    _check_plot(console, plot)
+    reading, choices = shared.reading.of(flags), shared.planning.of(flags)
+    placement = Placement(**shared.placement.of(flags))
+    with console.working(), prepared(sources, reading, choices, placement) as job:
+        report = forecasting.forecast(job.graph, job.plan, coding=job.coding)
+        report["output"] = output
+        if flags["compare"]:
+            same = {
+                key: report[key] for key in ("budgets", "coding", "delta", "alpha", "plan_seed")
+            }
+            report["comparison"] = forecasting.compare(job.graph, palette=flags["palette"], **same)
+        if plot is not None:
+            from psacert.plots import plot_forecast
+
+            plot_forecast(job.graph, plot, job.plan, coding=job.coding, force=console.force)
+        if target is not None:
+            decoding.dump(job.plan, target, force=console.force)
+    console.report(report, reports.forecast, is_data=True)
+
+
+@command(psacert, shared.force, shared.limit, *_REPORTING)
+@click.argument("cert")
+@click.option("--coding", type=click.Choice(options.CODINGS), required=True, help="The new coding.")
+@click.option("-o", "--output", metavar="CERT", required=True, help="The new file.")
+def recode(cert: str, coding: str, output: str, **flags: Any) -> None:
+    """Write the same certificate in another coding."""
+    from psacert import codec, decoding
+
+    console = Console(flags)
+    source = console.source(cert)
+    target = console.target(output, binary=True)
+    with console.working():
+        certificate = codec.as_certificate(decoding.load(source, **shared.limit.of(flags)))
+        data = codec.dumps(certificate, coding=coding)
+        files.write(target, [data], force=console.force)
+    console.report(decoding.info(data) | {"output": output}, reports.certificate)
+
+
+def _check_plot(console: Console, plot: str | None) -> None:
+    if plot is not None:
+        from psacert import plots
+
+        plots.format_of(plot)
+        console.target(plot, binary=True)
+
+
+def _beside(graph: str) -> str:
+    if graph == "-":
+        return "-"
+    stem, suffix = os.path.splitext(graph)
+    if suffix.lower() in options.COMPRESSED_SUFFIXES:
+        stem = os.path.splitext(stem)[0]
+    return stem + ".psac"
+
+
+def _numbered(name: str, count: int) -> list[str]:
+    if count == 1:
+        return [name]
+    if name == "-":
+        raise OptionError("--count writes several files, so it needs -o FILE")
+    stem, suffix = os.path.splitext(name)
+    return [f"{stem}-{index:0{len(str(count))}}{suffix}" for index in range(1, count + 1)]

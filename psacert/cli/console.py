@@ -1,0 +1,97 @@
+"""A command's standard streams: its inputs and outputs, its report, and its progress."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import IO, Any
+
+from psacert import files, parallel
+from psacert.errors import FileError, OptionError
+
+
+class Console:
+    def __init__(self, flags: dict[str, Any]) -> None:
+        self.json = bool(flags.get("json"))
+        self.quiet = bool(flags.get("quiet"))
+        self.force = bool(flags.get("force"))
+        self._threads = flags.get("threads")
+        self._inputs: list[Any] = []
+        self._outputs: set[str] = set()
+        self._data_on_stdout = False
+
+    def source(self, name: str | None) -> Any:
+        """A path, or standard input for "-". Name all sources before any target."""
+        if name is None:
+            return None
+        source = _binary(sys.stdin, "input") if name == "-" else name
+        if name == "-" and source in self._inputs:
+            raise OptionError("standard input can be read only once; name a file for the other")
+        self._inputs.append(source)
+        return source
+
+    def target(self, name: str, *, binary: bool) -> Any:
+        """A path, or standard output for "-", checked before the work begins."""
+        target: Any = _binary(sys.stdout, "output") if name == "-" else name
+        if name in ("-", "/dev/stdout"):
+            if self.json:
+                raise OptionError("--json prints on standard output, so the data needs -o FILE")
+            self._data_on_stdout = True
+        if name == "-":
+            with suppress(io.UnsupportedOperation):
+                files.check_apart(os.fstat(target.fileno()), "standard output", self._inputs)
+        else:
+            if not name or os.path.realpath(name) in self._outputs:
+                raise OptionError(f"each output needs a name of its own, not {name!r}")
+            self._outputs.add(os.path.realpath(name))
+            files.check_target(name, force=self.force, inputs=self._inputs)
+        if binary:
+            files.refuse_terminal(target)
+        return target
+
+    @contextmanager
+    def working(self, *, shown: bool = True) -> Iterator[None]:
+        with ExitStack() as stack:
+            stack.enter_context(parallel.using(self._threads))
+            if shown and not self.quiet and sys.stderr and sys.stderr.isatty():
+                from psacert.cli.spinner import showing_progress
+
+                stack.enter_context(showing_progress())
+            yield
+
+    def report(
+        self,
+        report: dict[str, Any],
+        lines: Callable[[dict[str, Any]], Sequence[str]],
+        *,
+        is_data: bool = False,
+    ) -> None:
+        """A report goes to standard error, unless it is what the command was run for."""
+        if self.json:
+            import json
+
+            _print([json.dumps(report)], sys.stdout)
+        elif is_data and not self._data_on_stdout and not (self.quiet and self._outputs):
+            _print(lines(report), sys.stdout)
+        elif not self.quiet:
+            _print(lines(report), sys.stderr)
+        # A doubt about how the graph was read is too important for -q to hide.
+        warnings = (report.get("input") or {}).get("warnings", ())
+        _print([f"psacert: warning: {text}" for text in warnings], sys.stderr)
+
+
+def _binary(stream: Any, name: str) -> IO[bytes]:
+    if stream is None:
+        raise FileError(f"standard {name} is closed")
+    buffer: IO[bytes] = stream.buffer
+    return buffer
+
+
+def _print(lines: Sequence[str], stream: IO[str] | None) -> None:
+    if lines and stream is not None:
+        with files.explained("the report", "write"):
+            stream.write("".join(files.printable(line) + "\n" for line in lines))
+            stream.flush()

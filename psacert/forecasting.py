@@ -1,0 +1,227 @@
+"""What encoding a graph will give, and how its plan stands against the paper's bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from psacert import codec, options, parallel
+from psacert.arrays import U32, U64, Array
+from psacert.codec import container
+from psacert.codec import header as headers
+from psacert.codec.container import Section
+from psacert.codec.outline import EDGES, LISTS, describe
+from psacert.edges import EdgesInMemory
+from psacert.errors import PlanError
+from psacert.graph import Graph
+from psacert.planning import fit, make_plan, settle
+from psacert.planning import plan as new_plan
+from psacert.planning.budgets import Allowance, by_exposure, calibrated, optimal
+from psacert.planning.expectation import expect, overlap
+from psacert.planning.orders import Orders
+from psacert.plans import Plan
+from psacert.progress import phase
+from psacert.provenance import ratio
+from psacert.readers import as_graph
+
+_DENSE = 0.5  # the paper's β: an exposure of this share of the palette is dense
+_CONFIDENCE = 0.95
+
+
+def forecast(
+    graph: Any, plan: Plan | None = None, *, coding: str = "paper", threads: int | None = None
+) -> dict[str, Any]:
+    """What `plan`, by default the paper's, is expected to give in `coding`. Nothing is drawn.
+
+    Returns what `psacert plan --json` prints.
+    """
+    options.one_of("--coding", coding, options.CODINGS)
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        plan = new_plan(graph) if plan is None else fit(plan, graph)
+        with phase("forecasting"):
+            report = sizes(graph, plan, coding) | _structure(graph, plan)
+    return report | {"verdict": _verdict(report), "input": graph.reading}
+
+
+def compare(
+    graph: Any,
+    *,
+    budgets: str = "paper",
+    coding: str = "paper",
+    delta: float | None = None,
+    alpha: float | None = None,
+    palette: int | str | None = None,
+    plan_seed: int | None = None,
+    threads: int | None = None,
+) -> list[dict[str, Any]]:
+    """The lists and expected sizes of each method; the arguments are those of `plan`.
+
+    The baselines keep their own budgets. A method is left out if the palette is too small for it,
+    or if it needs the whole graph in memory and the graph is not there.
+    """
+    shared: dict[str, Any] = {
+        "coding": coding, "delta": delta, "alpha": alpha, "palette": palette,
+        "plan_seed": plan_seed,
+    }  # fmt: skip
+    rows = []
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        orders = Orders(graph, settle(**shared).plan_seed)
+        for method in options.METHODS:
+            rule = "paper" if settle(method=method).is_baseline else budgets
+            settings = settle(method=method, budgets=rule, **shared)
+            if settings.needs_adjacency and not isinstance(graph._store, EdgesInMemory):
+                continue
+            try:
+                rows.append(sizes(graph, make_plan(orders, settings), coding))
+            except PlanError:
+                if method == "peel":  # no order takes fewer colors
+                    raise
+    return rows
+
+
+def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
+    """The side sections are measured; the lists and edges are expectations."""
+    expected = expect(graph, plan.budgets, plan.palette)
+    count = round(expected.conflict_edges)
+    header = headers.pack(
+        codec.header_of(plan)._replace(seed=2**32, conflict_edges=count), plan=False
+    )
+    labels, lengths = codec.side_sections(plan.labels, plan.budgets)
+    bits = {
+        "header": 8 * len(header),
+        "labels": 8 * len(labels.payload),
+        "lengths": 8 * len(lengths.payload),
+        "lists": plan.list_volume * expected.color_bits(coding),
+        "edges": round(expected.conflict_edges * expected.edge_bits(coding)),
+    }
+    empty = [Section(type_, 1, b"") for type_ in (labels.type, lengths.type, LISTS, EDGES)]
+    bits["framing"] = 8 * len(container.join(container.CERTIFICATE, b"", empty))
+    file_bytes = sum((size + 7) // 8 for size in bits.values())
+    squares = float(np.square(graph.degrees, dtype=float).sum())
+    p95, p99 = np.percentile(plan.budgets, [95, 99]).tolist() if plan.n else (0.0, 0.0)
+    described = describe(codec.header_of(plan), is_plan=True)
+    unsampled = ("kind", "seed", "attempts", "conflict_edges", "ideal_ratio", "real_ratio")
+    return {key: value for key, value in described.items() if key not in unsampled} | {
+        "coding": coding,
+        "list_mean": plan.list_volume / max(plan.n, 1),
+        "list_p95": p95,
+        "list_p99": p99,
+        "list_max": int(plan.budgets.max(initial=0)),
+        "expected_conflict_edges": expected.conflict_edges,
+        "concentration": {
+            "confidence": _CONFIDENCE,
+            "deviation": math.sqrt(squares * math.log(2 / (1 - _CONFIDENCE)) / 2),
+            "degree_square_sum": squares,
+        },
+        "expected_ideal_ratio": ratio(expected.payload_bits("paper"), graph.n, graph.m),
+        "expected_real_ratio": ratio(8 * file_bytes, graph.n, graph.m),
+        "expected_file_bytes": file_bytes,
+        "expected_sections": [{"name": name, "bits": size} for name, size in bits.items()],
+    }
+
+
+def audit(plan: Plan) -> dict[str, Any]:
+    """The list volume against H(σ), the least that equal allowances permit in this order."""
+    exposure, allowance, palette = _exposure(plan), _allowance(plan), plan.palette
+    least = int(by_exposure(optimal, exposure, palette, allowance).sum(dtype=np.uint64))
+    sufficient = by_exposure(calibrated, exposure, palette, allowance)
+    certified = (exposure <= palette // 2) & (sufficient <= exposure // 2)
+    return {
+        "lower_bound": least,
+        "ratio": plan.list_volume / least if least else None,
+        "factor_two_share": int(certified.sum()) / max(plan.n, 1),
+    }
+
+
+def barrier(graph: Graph, plan: Plan) -> dict[str, Any]:
+    """What vertices of dense exposure force on any plan with this order and equal allowances."""
+    dense = _exposure(plan) >= _DENSE * plan.palette
+    count, inside = int(dense.sum()), sum(graph._store.fold(_count_inside, dense))
+    shortest = min(
+        math.floor(_DENSE * plan.palette / 2) + 1,
+        max(1, math.ceil(_allowance(plan).depth / math.log(2 / _DENSE))),
+    )
+    return {
+        "beta": _DENSE,
+        "share": count / max(plan.n, 1),
+        "shortest_list": shortest,
+        "list_volume_bound": shortest * count,
+        "conflict_edges_bound": inside * overlap(shortest, shortest, plan.palette)
+        if inside
+        else 0.0,
+    }
+
+
+def transfer(exposure: U32, profile: U32, palette: int) -> float | None:
+    """The largest θ ≤ 1 with b ≤ Q^(1-θ)·p^θ at every vertex, if there is one."""
+    above = exposure > profile
+    if not profile[above].all():
+        return None
+    ratios = np.log(palette / exposure[above]) / np.log(palette / profile[above])
+    return float(ratios.min(initial=1))
+
+
+def _structure(graph: Graph, plan: Plan) -> dict[str, Any]:
+    origin, exposure = plan._provenance, _exposure(plan)
+    profile = theta = None
+    if origin.order == "peel":
+        profile = exposure
+    elif isinstance(graph._store, EdgesInMemory):
+        profile = Orders(graph, origin.plan_seed).peel.exposure
+        if origin.order == "degree":
+            theta = transfer(exposure, profile, plan.palette)
+    return {
+        "degeneracy": None if profile is None else int(profile.max(initial=0)),
+        "max_exposure": int(exposure.max(initial=0)),
+        "audit": audit(plan),
+        "dense_exposure": barrier(graph, plan),
+        "theta": theta,
+    }
+
+
+def _count_inside(blocks: Iterable[U64], chosen: Array) -> int:
+    ends = (keys.view(np.uint32).reshape(-1, 2) for keys in blocks)
+    return sum(int(chosen[pairs].all(axis=1).sum()) for pairs in ends)
+
+
+def _exposure(plan: Plan) -> U32:
+    assert plan._exposure is not None
+    return plan._exposure
+
+
+def _allowance(plan: Plan) -> Allowance:
+    return Allowance(max(plan.n, 1), plan._provenance.delta, plan._provenance.alpha)
+
+
+def _verdict(report: dict[str, Any]) -> str:
+    real, ideal = report["expected_real_ratio"], report["expected_ideal_ratio"]
+    if real is None:
+        return "This graph has no edges, so there is nothing to compress."
+    kept = report["expected_conflict_edges"] / report["m"]
+    compact = report["coding"] == "compact"
+    advice = "a larger --palette keeps fewer edges"
+    if not compact or report["budgets"] != "tuned":
+        advice = "--best gives the smallest file"
+    cause = (
+        f"a vertex has at most {report['max_exposure']:,} earlier neighbors for "
+        f"{report['palette']:,} colors, and {kept:.1%} of the edges are kept"
+    )
+    if real < 1:
+        if compact and ideal >= 1:
+            cause += ", but the lists come from the seed"
+        return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
+    bits = {section["name"]: section["bits"] for section in report["expected_sections"]}
+    if ratio(bits["lists"] + bits["edges"], report["n"], report["m"]) < 1:  # type: ignore[operator]
+        small = bits["header"] + bits["framing"] > bits["labels"] + bits["lengths"]
+        cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
+        advice = "a graph this small is best sent whole" if small else advice
+    elif report["order"] == "random":
+        cause, advice = "this baseline's lists ignore exposure", "try --method peel"
+    else:
+        cause += f", beside lists of {report['list_mean']:.3g} colors"
+    return f"This graph does not compress, at {real:.3g} times its edge list: {cause}; {advice}."

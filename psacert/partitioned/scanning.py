@@ -1,0 +1,226 @@
+"""Cuts the input into shards, and spills each shard's rows."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice, pairwise
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from psacert import files, parallel
+from psacert.errors import FileError
+from psacert.partitioned.runners import Runner
+from psacert.partitioned.storage import Spill, Stored
+from psacert.readers import formats, parquet, rows, table
+from psacert.readers.collector import Chunk, Collector, Ids
+from psacert.readers.request import Notes, Request
+from psacert.readers.source import BLOCK, Source, whole_lines
+from psacert.readers.table_head import Table, survey
+from psacert.texts import Texts
+
+Entry = tuple[dict[str, Any], Notes]
+
+
+class Batch(NamedTuple):
+    """One spill file: enough rows for a run."""
+
+    chunks: list[tuple[Stored, bool]]  # pairs of ids, and whether they are codes of names
+    rows: int
+
+
+class Part(NamedTuple):
+    """What a shard left on disk."""
+
+    batches: list[Batch]
+    stored_ids: list[Stored]
+    declared: bool
+
+    def ids(self) -> Ids:
+        integers, blob, offsets = (stored.read() for stored in self.stored_ids)
+        return Ids(integers, Texts(blob, offsets), self.declared)
+
+
+class _Spiller:
+    """A collector whose rows go to disk."""
+
+    def __init__(self, spill: Spill) -> None:
+        self.collector = Collector(self._keep, spill.limit)
+        self._spill = spill
+        self._batches: list[Batch] = []
+        self._held: list[Chunk] = []
+        self._rows = 0
+
+    def finish(self) -> Part:
+        self._flush()
+        integers, names, declared = self.collector.ids()
+        del self.collector  # it refers back to this object, and would wait for the cycle collector
+        stored = self._spill.write([integers, names.blob, names.offsets])
+        return Part(self._batches, stored, declared)
+
+    def _keep(self, chunk: Chunk) -> None:
+        pairs = chunk.pairs
+        while len(pairs):
+            taken, pairs = np.split(pairs, [self._spill.keys - self._rows])
+            self._held.append(Chunk(taken, chunk.named))
+            self._rows += len(taken)
+            if self._rows == self._spill.keys:
+                self._flush()
+
+    def _flush(self) -> None:
+        if self._held:
+            stored = self._spill.write(chunk.pairs for chunk in self._held)
+            named = (chunk.named for chunk in self._held)
+            self._batches.append(Batch(list(zip(stored, named, strict=True)), self._rows))
+        self._held, self._rows = [], 0
+
+
+class _File(NamedTuple):
+    """A regular file, as the driver saw it."""
+
+    path: str
+    name: str
+    size: int
+
+    def open(self) -> IO[bytes]:
+        with files.explained(self.name, "read"):
+            if os.path.getsize(self.path) != self.size:
+                raise FileError(f"{self.name} has changed, or is not the same file on every worker")
+            return open(self.path, "rb")
+
+
+_Shard = Callable[[Collector], Any]
+
+
+class _Cut(NamedTuple):
+    """A file's shards, and what their outcomes need to become its entry in the report."""
+
+    file: _File
+    shards: list[_Shard]
+    entry: dict[str, Any]
+    layout: Table | parquet.Columns | None  # None if the one shard is the whole file
+
+
+def scan(
+    sources: Sequence[Any], asked: Request, spill: Spill, runner: Runner
+) -> tuple[Ids, list[Part], list[Entry]]:
+    """All ids, each shard's spilled rows, and how each file was read."""
+    cuts = [_cut(source, asked, runner) for source in sources]
+    outcomes = runner.map(_run, [shard for cut in cuts if cut for shard in cut.shards], spill)
+    everything = Collector(lambda chunk: None, spill.limit)
+    parts: list[Part] = []
+    entries: list[Entry] = []
+    for source, cut in zip(sources, cuts, strict=True):
+        if cut is None:  # a pipe, which only the driver has
+            part, entry = _run(partial(_read_stream, source, asked), spill)
+            found = [part]
+        else:
+            found, entry = _join(cut, list(islice(outcomes, len(cut.shards))), asked, spill, runner)
+        for part in found:
+            everything.absorb(part.ids())
+        parts += found
+        entries.append(entry)
+    return everything.ids(), parts, entries
+
+
+def _cut(path: Any, asked: Request, runner: Runner) -> _Cut | None:
+    if hasattr(path, "read") or (os.path.exists(path) and not os.path.isfile(path)):
+        return None
+    with files.opened(path) as (stream, name):
+        file = _File(os.path.realpath(name), name, files.size_of(stream) or 0)
+        if (count := runner.shards(file.size)) > 1:
+            source = Source(stream, name, asked.encoding)
+            format = formats.detect(source, asked)
+            entry = formats.describe(format, source)
+            # A stated encoding is checked as the file streams by, so that file is read whole.
+            if source.is_plain and format == "table" and not asked.encoding:
+                head = survey(source, asked)
+                bounds = _line_starts(stream, source.mark + head.start, file.size, count)
+                ranges = [
+                    partial(_read_range, file, head.layout, *span) for span in pairwise(bounds)
+                ]
+                return _Cut(file, list(ranges), entry, head)
+            if source.is_plain and format == "parquet":
+                chosen = parquet.survey(file.path, name, asked)
+                groups = parallel.shares(range(chosen.row_groups), count)
+                shards = [partial(_read_groups, file, chosen, each) for each in groups]
+                return _Cut(file, list(shards), entry, chosen)
+    return _Cut(file, [partial(_read_whole, file, asked)], {}, None)
+
+
+def _line_starts(stream: IO[bytes], start: int, size: int, count: int) -> list[int]:
+    bounds = {start}
+    for index in range(1, count):
+        at = stream.seek(start + (size - start) * index // count)
+        if match := re.search(rb"\n|\r(?=[^\r\n])", stream.read(1 << 16)):
+            bounds.add(at + match.end())
+    return [*sorted(bounds), size]
+
+
+def _join(
+    cut: _Cut, outcomes: list[tuple[Part, Any]], asked: Request, spill: Spill, runner: Runner
+) -> tuple[list[Part], Entry]:
+    parts = [part for part, _ in outcomes]
+    if cut.layout is None:
+        return parts, outcomes[0][1]
+    if isinstance(cut.layout, parquet.Columns):
+        return parts, (cut.entry, cut.layout.notes)
+    tally = rows.Tally()
+    for _, later in outcomes:
+        if tally.ends_in_quote:
+            # A cut fell inside a quoted field, so the next shard misread its start.
+            for batch in (batch for part in parts for batch in part.batches):
+                batch.chunks[0][0].remove()
+            [(part, entry)] = runner.map(_run, [partial(_read_whole, cut.file, asked)], spill)
+            return [part], entry
+        if not tally.fault:
+            tally = tally.then(later)
+
+    def ids() -> Ids:
+        collector = Collector(lambda chunk: None, spill.limit)
+        for part in parts:
+            collector.absorb(part.ids())
+        return collector.ids()
+
+    last, notes = _run(partial(table.finish, cut.layout, tally, ids), spill)
+    return [*parts, last], (cut.entry, notes)
+
+
+def _run(shard: _Shard, spill: Spill) -> tuple[Part, Any]:
+    spiller = _Spiller(spill)
+    outcome = shard(spiller.collector)
+    return spiller.finish(), outcome
+
+
+def _read_stream(source: Any, asked: Request, collector: Collector) -> Entry:
+    with files.opened(source) as (stream, name):
+        return formats.read(Source(stream, name, asked.encoding), asked, collector)
+
+
+def _read_whole(file: _File, asked: Request, collector: Collector) -> Entry:
+    with file.open() as stream:
+        source = Source(stream, file.name, asked.encoding)
+        source.path = file.path
+        return formats.read(source, asked, collector)
+
+
+def _read_groups(
+    file: _File, chosen: parquet.Columns, groups: Sequence[int], collector: Collector
+) -> None:
+    file.open().close()
+    parquet.scan(file.path, chosen, groups, collector)
+
+
+def _read_range(
+    file: _File, layout: rows.Layout, start: int, stop: int, collector: Collector
+) -> rows.Tally:
+    def chunks() -> Iterator[bytes]:
+        with file.open() as stream, files.explained(file.name, "read"):
+            stream.seek(start)
+            for at in range(start, stop, BLOCK):
+                yield stream.read(min(BLOCK, stop - at))
+
+    return rows.scan(whole_lines(chunks(), file.name), layout, collector, file.name)

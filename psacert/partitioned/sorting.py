@@ -1,0 +1,117 @@
+"""From spilled rows to sorted runs, and from runs to partitions."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from psacert import parallel
+from psacert.arrays import U64, distinct
+from psacert.errors import OptionError
+from psacert.partitioned.runners import Runner
+from psacert.partitioned.scanning import Batch, Part
+from psacert.partitioned.storage import Spill, Stored
+from psacert.readers.collector import Chunk, Ids
+from psacert.readers.numbering import Keyer, Numbering, merged
+
+_R = TypeVar("_R")
+
+_BLOCK = 1 << 19
+
+
+class Run(NamedTuple):
+    keys: Stored
+    samples: U64  # keys[stride - 1], keys[2 * stride - 1], and so on
+    stride: int
+
+    def place_of(self, key: int) -> int:
+        """How many of the run's keys are under `key`."""
+        start = self.stride * bisect.bisect_left(self.samples, key, key=int)
+        window = self.keys.read(start, min(start + self.stride, self.keys.size))
+        return start + bisect.bisect_left(window, key, key=int)
+
+
+@dataclass(frozen=True)
+class _Blocks:
+    """Some partitions' keys, read a block at a time wherever this is iterated."""
+
+    files: Sequence[Stored]
+
+    def __iter__(self) -> Iterator[U64]:
+        for stored in self.files:
+            for span in parallel.spans(stored.size, _BLOCK):
+                yield stored.read(span.start, span.stop)
+
+
+class EdgesOnDisk:
+    def __init__(self, files: list[Stored], spill: Spill, runner: Runner) -> None:
+        self.files = files
+        self._spill = spill
+        self._runner = runner
+
+    def __len__(self) -> int:
+        return sum(stored.size for stored in self.files)
+
+    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+        if not self._spill.is_open():
+            raise OptionError("a graph from spill_graph can be used only inside its with block")
+        shares = parallel.shares(self.files, self._runner.width())
+        return self._runner.fold(step, list(map(_Blocks, shares)), *shared)
+
+
+def make_runs(
+    parts: Sequence[Part], ids: Ids, numbering: Numbering, spill: Spill, runner: Runner
+) -> tuple[list[Run], int]:
+    """The runs, and how many rows were loops. Each spill file is removed once it is a run."""
+    names_of = numbering.of_part(ids)
+    jobs: list[tuple[Batch, Stored]] = []
+    for part in parts:
+        [of_names] = spill.write([names_of(part.ids())])
+        part.stored_ids[0].remove()
+        jobs += [(batch, of_names) for batch in part.batches]
+    del names_of
+    # Each run can hide `stride` keys from the samples. Together that is half a partition.
+    stride = max(1, spill.keys // (2 * len(jobs) + 1))
+    runs, loops = [], 0
+    keyer = Keyer(numbering)
+    for index, (run, count) in enumerate(runner.map(_make_run, jobs, keyer, stride, spill)):
+        jobs[index][0].chunks[0][0].remove()
+        runs.append(run)
+        loops += count
+    return runs, loops
+
+
+def merge(runs: list[Run], spill: Spill, runner: Runner) -> EdgesOnDisk:
+    samples = np.sort(np.concatenate([np.empty(0, np.uint64), *(run.samples for run in runs)]))
+    step = spill.keys // runs[0].stride if runs else 1
+    bounds = [0, *np.unique(samples[step::step]).tolist(), 2**64]
+    files = list(runner.map(_make_partition, pairwise(bounds), runs, spill))
+    for run in runs:
+        run.keys.remove()
+    return EdgesOnDisk(files, spill, runner)
+
+
+def _make_run(
+    job: tuple[Batch, Stored], keyer: Keyer, stride: int, spill: Spill
+) -> tuple[Run, int]:
+    batch, of_names = job
+    chunks = [Chunk(stored.read().reshape(-1, 2), named) for stored, named in batch.chunks]
+    keys = np.empty(batch.rows, np.uint64)
+    loops = keyer.fill(chunks, of_names.read(), keys)
+    del chunks
+    keys = merged(keys)
+    return Run(spill.write([keys])[0], keys[stride - 1 :: stride].copy(), stride), loops
+
+
+def _make_partition(bounds: tuple[int, int], runs: list[Run], spill: Spill) -> Stored:
+    spans = [(run.place_of(bounds[0]), run.place_of(bounds[1])) for run in runs]
+    keys, at = np.empty(sum(stop - start for start, stop in spans), np.uint64), 0
+    for run, (start, stop) in zip(runs, spans, strict=True):
+        run.keys.read_into(keys[at : at + stop - start], start)
+        at += stop - start
+    return spill.write([distinct(keys)])[0]
