@@ -1,0 +1,399 @@
+"""A plain decoder that follows FORMAT.md in order. Run on a file, it prints the coloring."""
+
+import graphlib
+import hashlib
+import itertools
+import math
+import sys
+import zlib
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import zstandard
+from bitarray import bitarray
+from bitarray.util import ba2int
+
+Label = int | str | tuple["Label", ...]
+Pair = tuple[int, int]
+Content = dict[str, Any]
+
+FIELDS = (
+    *("n", "m", "max_degree", "fingerprint", "palette", "list_volume", "method", "order"),
+    *("budgets", "delta", "alpha", "plan_seed", "failure_bound"),
+    *("seed", "attempt", "conflict_edges"),
+)
+CODECS = {1: (1, 2, 3), 2: (1,), 3: (1, 2), 4: (1, 2, 3), 5: (1,)}
+CLASSES = {"magic": "not a certificate", "truncated": "cut short", "limit": "over a limit"}
+CLASSES |= dict.fromkeys(("version-new", "unknown-section", "unknown-codec"), "too new")
+CLASSES |= {"stuck": "stuck"}
+
+
+class Refused(Exception):
+    """The file breaks `rule`, whose class in section 10 is `kind`."""
+
+    def __init__(self, rule: str) -> None:
+        self.rule, self.kind = rule, CLASSES.get(rule, "damaged")
+        super().__init__(f"{self.kind} [{rule}]")
+
+
+def need(condition: bool, rule: str) -> None:
+    if not condition:
+        raise Refused(rule)
+
+
+def width(x: int) -> int:
+    return max(x - 1, 0).bit_length()
+
+
+def label_key(label: Label) -> tuple[int, Any]:
+    if isinstance(label, tuple):
+        return 2, [label_key(item) for item in label]
+    return (1, label.encode()) if isinstance(label, str) else (0, label)
+
+
+# 2. Frame
+class Cursor:
+    def __init__(self, data: bytes, rule_if_short: str) -> None:
+        self.data, self.rule_if_short, self.at = data, rule_if_short, 0
+
+    def take(self, count: int) -> bytes:
+        self.at += count
+        need(self.at <= len(self.data), self.rule_if_short)
+        return self.data[self.at - count : self.at]
+
+    def byte(self) -> int:
+        return self.take(1)[0]
+
+
+def read_frame(data: bytes) -> tuple[str, bytes, dict[int, tuple[int, bytes]]]:
+    need(b"\x89PSAC".startswith(data[:5]) or data[:5] == b"\x89PSAP", "magic")
+    file = Cursor(data, "truncated")
+    kind = "certificate" if file.take(5).endswith(b"C") else "plan"
+    version = file.byte()
+    need(version <= 1, "version-new")
+    need(version != 0, "version-zero")
+    header = file.take(file.byte())
+    sections: dict[int, tuple[int, bytes]] = {}
+    while section := file.byte():
+        need(section > max(sections, default=0), "section-order")
+        codec, varint = file.byte(), [file.byte()]
+        while varint[-1] >= 128:
+            need(len(varint) < 9, "varint")
+            varint.append(file.byte())
+        length = sum((byte & 127) << 7 * i for i, byte in enumerate(varint))
+        sections[section] = codec, file.take(length)
+    need(zlib.crc32(data[: file.at]) == int.from_bytes(file.take(4), "little"), "checksum")
+    need(file.at == len(data), "trailing")
+    known = {section: entry for section, entry in sections.items() if section < 128}
+    need(all(section in CODECS for section in known), "unknown-section")
+    need(all(known[section][0] in CODECS[section] for section in known), "unknown-codec")
+    need(list(known) == ([1, 2, 5] if kind == "plan" else [1, 2, 3, 4]), "section-set")
+    return kind, header, known
+
+
+# 3. Header
+def read_header(kind: str, data: bytes) -> dict[str, Any]:
+    names = FIELDS[:13] if kind == "plan" else FIELDS
+    try:
+        items = msgpack.unpackb(data, raw=True, strict_map_key=False)
+    except (TypeError, ValueError):
+        raise Refused("header-shape") from None
+    need(type(items) is list and len(items) == len(names), "header-shape")
+    h = dict(zip(names, items, strict=True))
+    for name, value in h.items():
+        if value is not None or name not in ("plan_seed", "seed"):
+            wanted = float if name in ("delta", "alpha", "failure_bound") else int
+            need(type(value) is wanted and value >= 0, "header-type")
+    n, m, degree = h["n"], h["m"], h["max_degree"]
+    need(n < 2**32, "header-n")
+    need(degree < max(n, 1) and degree <= m and 2 * m <= n * degree, "header-degree")
+    need(1 <= h["palette"] < 2**32, "header-palette")
+    need(n <= h["list_volume"] <= n * h["palette"], "header-volume")
+    need(0 < h["delta"] < 1 and 0 < h["alpha"] < math.inf, "header-float")
+    need(h["failure_bound"] < math.inf, "header-float")
+    need(h.get("attempt", 0) < 2**32, "header-attempt")
+    need(h.get("conflict_edges", 0) <= m, "header-conflicts")
+    return h
+
+
+# 4. Drawing lists
+def mix(z: int) -> int:
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EB % 2**64
+    return z ^ (z >> 31)
+
+
+def word(key: int, i: int) -> int:
+    return mix((key + (i + 1) * 0x9E3779B97F4A7C15) % 2**64)
+
+
+def draw_list(seed: int, attempt: int, vertex: int, length: int, palette: int) -> list[int]:
+    key, counter = word(word(mix(seed), attempt), vertex), itertools.count()
+    chosen: set[int] = set()
+    for top in range(palette - length, palette):
+        products = ((word(key, i) >> 32) * (top + 1) for i in counter)
+        color = next(p >> 32 for p in products if p % 2**32 >= 2**32 % (top + 1))
+        chosen.add(top if color in chosen else color)
+    return sorted(chosen)
+
+
+# 5. Two ways to store numbers
+def read_packed(payload: bytes, count: int, w: int) -> list[int]:
+    need(len(payload) == (count * w + 7) // 8, "packed-size")
+    bits = bitarray(buffer=payload, endian="big")
+    need(not bits[count * w :].any(), "packed-padding")
+    return [ba2int(bits[i * w : (i + 1) * w]) if w else 0 for i in range(count)]
+
+
+class Stream:
+    """A range decoder. A cell goes by a name, and starts afresh the first time it is named."""
+
+    def __init__(self, payload: bytes) -> None:
+        self.source = Cursor(payload, "stream-short")
+        self.range, self.code = 2**32 - 1, int.from_bytes(self.source.take(4), "big")
+        need(self.code != 2**32 - 1, "stream-start")
+        self.cells: dict[object, Pair] = {}
+
+    def refill(self) -> None:
+        while self.range < 2**24:
+            self.code, self.range = (self.code << 8) + self.source.byte(), self.range << 8
+
+    def bit(self, *cell: object) -> int:
+        zero, seen = self.cells.get(cell, (32768, 0))
+        bound, shift = (self.range >> 16) * zero, (seen + 1).bit_length()
+        if self.code < bound:
+            result, self.range = 0, bound
+            zero += (65536 - zero) >> shift
+        else:
+            result, self.range, self.code = 1, self.range - bound, self.code - bound
+            zero -= zero >> shift
+        self.cells[cell] = zero, min(seen + 1, 63)
+        self.refill()
+        return result
+
+    def raw(self, count: int) -> int:
+        self.range >>= count
+        digit, self.code = divmod(self.code, self.range)
+        need(digit < 2**count, "stream-digit")
+        self.refill()
+        return digit
+
+    def number(self, *model: object) -> int:
+        node = 1
+        for _ in range(7):
+            node = 2 * node + self.bit(model, "tree", node)
+        size = node - 128
+        need(size <= 64, "stream-width")
+        value, left = min(size, 1), size - 1
+        while left > 0 and value < 4:
+            value, left = 2 * value + self.bit(model, "leading", size, value), left - 1
+        while left > 0:
+            count = min(left, 12)
+            value, left = (value << count) + self.raw(count), left - count
+        return value
+
+    def finish(self) -> None:
+        need(self.source.at == len(self.source.data) and self.code == 0, "stream-end")
+
+
+# 6. Sections
+def read_integers(payload: bytes, n: int) -> list[int]:
+    stream = Stream(payload)
+    labels: list[int] = []
+    while len(labels) < n:
+        if labels:
+            start = labels[-1] + 2 + stream.number("gap")
+        else:
+            z = stream.number("first")
+            start = -(z + 1) // 2 if z % 2 else z // 2
+        run = 1 + stream.number("run")
+        need(len(labels) + run <= n, "labels-count")
+        need(start + run <= 2**63, "labels-range")
+        labels += range(start, start + run)
+    stream.finish()
+    return labels
+
+
+def read_values(content: bytes) -> list[Label]:
+    def read(depth: int) -> Any:
+        # Arrays are walked here because msgpack would allocate whatever length one claims.
+        form = content[source.tell()]
+        if 0x90 <= form <= 0x9F or form in (0xDC, 0xDD):
+            need(depth <= 32, "labels-depth")
+            return tuple(read(depth + 1) for _ in range(source.read_array_header()))
+        need(depth > 0, "labels-type")
+        item = source.unpack()
+        if isinstance(item, msgpack.ExtType) and item.code == 0 and 1 <= len(item.data) <= 512:
+            return int.from_bytes(item.data, "big", signed=True)
+        need(type(item) in (int, str), "labels-type")
+        return item
+
+    source = msgpack.Unpacker(max_buffer_size=len(content), max_map_len=0)
+    source.feed(content)
+    try:
+        labels = list(read(0))
+    except (IndexError, ValueError, msgpack.OutOfData):
+        raise Refused("labels-type") from None
+    need(source.tell() == len(content), "labels-type")
+    return labels
+
+
+def read_compressed(codec: int, payload: bytes, n: int, limit: int) -> list[Label]:
+    need(payload.startswith(b"\x28\xb5\x2f\xfd"), "labels-frame")
+    try:
+        size = zstandard.get_frame_parameters(payload).content_size
+        need(size not in (0, zstandard.CONTENTSIZE_UNKNOWN), "labels-frame")
+        need(size <= limit, "limit")
+        content = zstandard.ZstdDecompressor().decompress(payload, allow_extra_data=False)
+    except zstandard.ZstdError:
+        raise Refused("labels-frame") from None
+    try:
+        if codec == 3:
+            labels = read_values(content)
+        else:
+            need(content.endswith(b"\xff"), "labels-count")
+            labels = [text.decode() for text in content[:-1].split(b"\xff")]
+    except UnicodeDecodeError:
+        raise Refused("labels-utf8") from None
+    need(len(labels) == n, "labels-count")
+    need(all(a < b for a, b in pairwise(map(label_key, labels))), "labels-order")
+    return labels
+
+
+def read_lengths(payload: bytes, h: dict[str, Any]) -> list[int]:
+    stream, context = Stream(payload), 0
+    lengths: list[int] = []
+    while len(lengths) < h["n"]:
+        x = stream.number("length", context)
+        context = min(x, 7)
+        run = 1 + stream.number("run", context)
+        need(x + 1 <= h["palette"], "lengths-range")
+        need(len(lengths) + run <= h["n"], "lengths-count")
+        lengths += [x + 1] * run
+    stream.finish()
+    need(sum(lengths) == h["list_volume"], "lengths-sum")
+    return lengths
+
+
+def read_lists(codec: int, payload: bytes, h: dict[str, Any], lengths: list[int]) -> list[Any]:
+    seed, palette = h["seed"], h["palette"]
+    if codec == 2:
+        need(not payload and seed is not None, "lists-seeded")
+        return [draw_list(seed, h["attempt"], v, size, palette) for v, size in enumerate(lengths)]
+    colors = read_packed(payload, h["list_volume"], width(palette))
+    need(all(color < palette for color in colors), "lists-range")
+    lists = [colors[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
+    need(all(a < b for own in lists for a, b in pairwise(own)), "lists-order")
+    return lists
+
+
+def read_places(payload: bytes, count: int, places: int) -> list[Pair]:
+    stream, pairs = Stream(payload), []
+    lower = upper = same = down = 0
+    for _ in range(count):
+        x = stream.number("step", same)
+        same, lower = int(x == 0), lower + x
+        upper = (upper if same else lower) + 1 + stream.number("span", same)
+        need(upper < places, "edges-range")
+        down = stream.bit("direction", same * (1 + down))
+        pairs.append((upper, lower) if down else (lower, upper))
+    stream.finish()
+    return pairs
+
+
+def read_edges(codec: int, payload: bytes, count: int, lists: list[list[int]]) -> list[Pair]:
+    n = len(lists)
+    if codec == 1:
+        ends = read_packed(payload, 2 * count, width(n))
+        need(all(end < n for end in ends), "edges-range")
+        pairs = list(zip(ends[::2], ends[1::2], strict=True))
+    elif codec == 2:
+        pairs = read_places(payload, count, n)
+    else:
+        entries = sorted((color, v) for v, own in enumerate(lists) for color in own)
+        places = read_places(payload, count, len(entries))
+        need(all(entries[i][0] == entries[j][0] for i, j in places), "edges-bucket")
+        pairs = [(entries[i][1], entries[j][1]) for i, j in places]
+    need(all(u != v for u, v in pairs), "edges-loop")
+    need(len(set(map(frozenset, pairs))) == count, "edges-repeat")
+    need(codec != 1 or pairs == sorted(pairs, key=sorted), "edges-order")
+    schedule(n, pairs)  # Refuses a cycle.
+    return sorted(pairs, key=sorted)
+
+
+def schedule(n: int, pairs: list[Pair]) -> list[tuple[int, list[int]]]:
+    """Return each vertex with its earlier neighbors, in an order that puts those first."""
+    before: dict[int, list[int]] = {v: [] for v in range(n)}
+    for earlier, later in pairs:
+        before[later].append(earlier)
+    try:
+        return [(v, before[v]) for v in graphlib.TopologicalSorter(before).static_order()]
+    except graphlib.CycleError:
+        raise Refused("edges-cycle") from None
+
+
+def decode(data: bytes, limit: int = 10**7) -> Content:
+    """Return a file's content. `limit` bounds n, S, K and the labels' decompressed size."""
+    kind, header, sections = read_frame(data)
+    h = read_header(kind, header)
+    n, count = h["n"], h.get("conflict_edges", 0)
+    need(max(n, h["list_volume"], count) <= limit, "limit")
+    codec, payload = sections[1]
+    labels = read_integers(payload, n) if codec == 1 else read_compressed(codec, payload, n, limit)
+    lengths = read_lengths(sections[2][1], h)
+    content = {"kind": kind, "header": h, "labels": labels, "palette": h["palette"]}
+    if kind == "plan":
+        order = read_packed(sections[5][1], n, width(n))
+        need(sorted(order) == list(range(n)), "order-permutation")
+        return content | {"budgets": lengths, "order": order}
+    lists = read_lists(*sections[3], h, lengths)
+    return content | {"lists": lists, "conflict_edges": read_edges(*sections[4], count, lists)}
+
+
+# 7. Recovery
+def recover(content: Content) -> list[int]:
+    colors = [0] * len(content["lists"])
+    for v, before in schedule(len(colors), content["conflict_edges"]):
+        free = set(content["lists"][v]) - {colors[u] for u in before}
+        need(bool(free), "stuck")
+        colors[v] = min(free)
+    return colors
+
+
+# 8. Fingerprint
+def fingerprint(labels: list[Any], edges: list[Pair]) -> int:
+    def extension(x: int) -> msgpack.ExtType:
+        return msgpack.ExtType(0, x.to_bytes(max(x, ~x).bit_length() // 8 + 1, "big", signed=True))
+
+    if all(isinstance(x, int) and -(2**63) <= x < 2**63 for x in labels):
+        canonical = b"".join(x.to_bytes(8, "little", signed=True) for x in labels)
+    elif all(isinstance(x, str) for x in labels):
+        canonical = b"".join(x.encode() + b"\xff" for x in labels)
+    else:
+        canonical = msgpack.packb(labels, default=extension)
+    total = int.from_bytes(hashlib.sha256(canonical).digest()[:8], "big")
+    return (total + sum(word(0, (min(edge) << 32) + max(edge)) for edge in edges)) % 2**64
+
+
+# 9. Ratios
+def ratios(content: Content, file_bytes: int) -> tuple[float, float] | None:
+    """Return a certificate's idealized and real ratios, or None if its graph has no edge."""
+    h = content["header"]
+    bits = h["list_volume"] * width(h["palette"]) + 2 * h["conflict_edges"] * width(h["n"])
+    whole = 2 * h["m"] * width(h["n"])
+    return (bits / whole, 8 * file_bytes / whole) if whole else None
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("usage: python reference_decoder.py FILE")
+    try:
+        found = decode(Path(sys.argv[1]).read_bytes())
+        if found["kind"] == "plan":
+            sys.exit(f"{sys.argv[1]}: a valid plan, which holds no coloring")
+        for label, color in zip(found["labels"], recover(found), strict=True):
+            print(label, color, sep="\t")
+    except (OSError, Refused) as error:
+        sys.exit(f"{sys.argv[1]}: {error}")
