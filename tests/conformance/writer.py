@@ -1,0 +1,355 @@
+"""A writer made from FORMAT.md alone, for the files that the package's encoder never writes.
+
+`certificate` and `plan` build content in the shape that the reference decoder returns. `draft`
+codes it, taking any liberty that the format allows, and `broken` breaks one rule.
+"""
+
+import struct
+import zlib
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import msgpack
+import zstandard
+
+from spec.reference_decoder import FIELDS, draw_list, fingerprint, label_key, width
+
+LABELS, LENGTHS, LISTS, EDGES, ORDER = 1, 2, 3, 4, 5
+CODECS = {
+    LABELS: {"integers": 1, "text": 2, "values": 3},
+    LISTS: {"packed": 1, "seeded": 2},
+    EDGES: {"packed": 1, "gaps": 2, "buckets": 3},
+}
+
+
+def plan(labels, edges, budgets, order, palette, **header):
+    """Return a plan's content. The labels ascend, and the edges are pairs of vertex numbers."""
+    assert labels == sorted(labels, key=label_key)
+    degrees = Counter(end for edge in edges for end in edge)
+    values = [len(labels), len(edges), max(degrees.values(), default=0)]
+    values += [fingerprint(labels, edges), palette, sum(budgets), 1, 1, 0, 0.05, 1.0, None, 0.0]
+    header = dict(zip(FIELDS[:13], values, strict=True)) | header
+    content = {"kind": "plan", "header": header, "labels": labels, "palette": palette}
+    return content | {"budgets": budgets, "order": order}
+
+
+def certificate(labels, edges, budgets, order, palette, seed=1, attempt=0, lists=None, **header):
+    """Return a certificate's content, which may be stuck. Given lists have no seed."""
+    if lists is None:
+        lists = [draw_list(seed, attempt, v, size, palette) for v, size in enumerate(budgets)]
+    else:
+        seed = None
+    rank = {v: place for place, v in enumerate(order)}
+    pairs = [(u, v) if rank[u] < rank[v] else (v, u) for u, v in edges]
+    pairs = sorted(((u, v) for u, v in pairs if set(lists[u]) & set(lists[v])), key=sorted)
+    drawn = {"seed": seed, "attempt": attempt, "conflict_edges": len(pairs)}
+    header = plan(labels, edges, budgets, order, palette, **drawn, **header)["header"]
+    content = {"kind": "certificate", "header": header, "labels": labels, "palette": palette}
+    return content | {"lists": lists, "conflict_edges": pairs}
+
+
+def with_checksum(data):
+    """Replace the last four bytes with the CRC-32 of the others."""
+    return bytes(data[:-4]) + zlib.crc32(data[:-4]).to_bytes(4, "little")
+
+
+def varint(value, size=1):
+    size = max(size, -(-value.bit_length() // 7))
+    return bytes((value >> 7 * i & 127) | (128 if i < size - 1 else 0) for i in range(size))
+
+
+def pack(value, rng=None):
+    """Return MessagePack in its shortest form or, given `rng`, in any form that holds the value."""
+
+    def sized(size, *forms):
+        return rng.choice([bytes([tag]) + size.to_bytes(n) for tag, n in forms if size < 256**n])
+
+    if isinstance(value, bytes):  # Already packed, so that a caller can put anything anywhere.
+        return value
+    if isinstance(value, list | tuple):
+        start = msgpack.Packer().pack_array_header(len(value))
+        if rng and rng.random() < 0.5:
+            start = sized(len(value), (0xDC, 2), (0xDD, 4))
+        return start + b"".join(pack(item, rng) for item in value)
+    if type(value) is int and not -(2**63) <= value < 2**64:
+        return extension(value)
+    if rng is None or value is None or rng.random() < 0.5:
+        return msgpack.packb(value)
+    if isinstance(value, str):
+        return sized(len(value.encode()), (0xD9, 1), (0xDA, 2), (0xDB, 4)) + value.encode()
+    if isinstance(value, float):
+        single = struct.pack(">f", value)
+        return b"\xca" + single if struct.unpack(">f", single) == (value,) else pack(value)
+    forms = []
+    for i, size in enumerate((1, 2, 4, 8)):
+        if 0 <= value < 256**size:
+            forms.append(bytes([0xCC + i]) + value.to_bytes(size))
+        if -(256**size) <= 2 * value < 256**size:
+            forms.append(bytes([0xD0 + i]) + value.to_bytes(size, signed=True))
+    return rng.choice(forms)
+
+
+def extension(value, padding=0):
+    size = min(max(value, ~value).bit_length() // 8 + 1 + padding, 512)
+    return msgpack.packb(msgpack.ExtType(0, value.to_bytes(size, signed=True)))
+
+
+def packed(numbers, w):
+    bits = "".join(format(number, f"0{w}b") for number in numbers) if w else ""
+    bits += "0" * (-len(bits) % 8)
+    return int(bits or "0", 2).to_bytes(len(bits) // 8)
+
+
+class Stream:
+    """The range coder's writer. Cells go by name."""
+
+    def __init__(self):
+        self.low, self.range, self.size, self.cells = 0, 2**32 - 1, 4, {}
+
+    def __bytes__(self):
+        return self.low.to_bytes(self.size)
+
+    def narrow(self, skipped, kept):
+        self.low, self.range = self.low + skipped, kept
+        while self.range < 2**24:
+            self.low, self.range, self.size = self.low << 8, self.range << 8, self.size + 1
+
+    def bit(self, cell, bit):
+        zero, seen = self.cells.get(cell, (32768, 0))
+        bound, shift = (self.range >> 16) * zero, (seen + 1).bit_length()
+        zero += -(zero >> shift) if bit else (65536 - zero) >> shift
+        self.cells[cell] = zero, min(seen + 1, 63)
+        self.narrow(*((bound, self.range - bound) if bit else (0, bound)))
+
+    def raw(self, count, digit):
+        self.narrow(digit * (self.range >> count), self.range >> count)
+
+    def number(self, model, value):
+        size, digits = format(value.bit_length(), "07b"), format(value, "b")
+        for i, digit in enumerate(size):
+            self.bit((model, size[:i]), int(digit))
+        for i, digit in enumerate(digits[1:3], 1):
+            self.bit((model, size, digits[:i]), int(digit))
+        for i in range(3, len(digits), 12):
+            self.raw(len(digits[i : i + 12]), int(digits[i : i + 12], 2))
+
+
+def integers(labels):
+    stream = Stream()
+    starts = [i for i in range(len(labels)) if i == 0 or labels[i] != labels[i - 1] + 1]
+    for start, end in zip(starts, [*starts[1:], len(labels)], strict=False):
+        if start:
+            stream.number("gap", labels[start] - labels[start - 1] - 2)
+        else:
+            stream.number("first", max(2 * labels[0], -2 * labels[0] - 1))
+        stream.number("run", end - start - 1)
+    return bytes(stream)
+
+
+def compress(content, rng=None):
+    level, checksum = (rng.choice([-5, 1, 3, 12]), rng.random() < 0.5) if rng else (3, False)
+    return zstandard.ZstdCompressor(level=level, write_checksum=checksum).compress(content)
+
+
+def text(labels, rng=None):
+    return compress(b"".join(label.encode() + b"\xff" for label in labels), rng)
+
+
+def values(labels, rng=None):
+    def loosen(label):
+        if isinstance(label, tuple):
+            return [loosen(item) for item in label]
+        if isinstance(label, int) and rng.random() < 0.2:
+            return extension(label, rng.choice([0, 1, 7, 512]))
+        return label
+
+    return compress(pack([loosen(label) for label in labels] if rng else labels, rng), rng)
+
+
+def runs(lengths, rng=None):
+    found = []
+    for length in lengths:
+        if found and found[-1][0] == length and not (rng and rng.random() < 0.3):
+            found[-1][1] += 1
+        else:
+            found.append([length, 1])
+    stream, context = Stream(), 0
+    for length, count in found:
+        stream.number(("length", context), length - 1)
+        context = min(length - 1, 7)
+        stream.number(("run", context), count - 1)
+    return bytes(stream)
+
+
+def places(pairs):
+    stream = Stream()
+    lower = upper = same = down = 0
+    for pair in sorted(pairs, key=sorted):
+        stream.number(("step", same), min(pair) - lower)
+        same, lower = int(min(pair) == lower), min(pair)
+        stream.number(("span", same), max(pair) - (upper if same else lower) - 1)
+        cell = "direction", same * (1 + down)
+        upper, down = max(pair), int(pair[0] > pair[1])
+        stream.bit(cell, down)
+    return bytes(stream)
+
+
+def buckets(pairs, lists, choose=min):
+    entries = sorted((color, v) for v, own in enumerate(lists) for color in own)
+    place = {entry: j for j, entry in enumerate(entries)}
+    colors = [choose(sorted(set(lists[u]) & set(lists[v]))) for u, v in pairs]
+    return places([(place[c, u], place[c, v]) for c, (u, v) in zip(colors, pairs, strict=True)])
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A file before framing. Nothing in it is checked, and its checksum always comes out right."""
+
+    start: bytes
+    header: dict
+    sections: list
+
+    def fields(self, **changes):
+        return replace(self, header=self.header | changes)
+
+    def section(self, number, codec, payload):
+        sections = [*self.without(number).sections, (number, codec, payload)]
+        return replace(self, sections=sorted(sections))
+
+    def without(self, number):
+        return replace(self, sections=[entry for entry in self.sections if entry[0] != number])
+
+    def write(self, rng=None, *, header=None, varint_size=1):
+        header = pack(list(self.header.values()), rng) if header is None else header
+        data = self.start + bytes([len(header)]) + header
+        for number, codec, payload in self.sections:
+            size = rng.choice([1, 2, 9]) if rng else varint_size
+            data += bytes([number, codec]) + varint(len(payload), size) + payload
+        return with_checksum(data + bytes(5))
+
+
+def label_codecs(labels):
+    """Return the names of the codecs that can hold these labels, the most specific first."""
+    if all(isinstance(label, int) and -(2**63) <= label < 2**63 for label in labels):
+        return ["integers", "values"]
+    return ["text", "values"] if all(isinstance(label, str) for label in labels) else ["values"]
+
+
+def draft(content, rng=None, *, labels=None, lists=None, edges=None):
+    """Code the content in the named codecs. Every other choice is plain, or else left to `rng`."""
+
+    def codec(number, name, allowed):
+        return CODECS[number][name or (rng.choice(allowed) if rng else allowed[0])]
+
+    header, names = content["header"], content["labels"]
+    number = codec(LABELS, labels, label_codecs(names))
+    payload = integers(names) if number == 1 else (text if number == 2 else values)(names, rng)
+    sections = [(LABELS, number, payload)]
+    if content["kind"] == "plan":
+        sections.append((LENGTHS, 1, runs(content["budgets"], rng)))
+        sections.append((ORDER, 1, packed(content["order"], width(len(names)))))
+        return Draft(b"\x89PSAP\x01", header, sections)
+
+    sections.append((LENGTHS, 1, runs(map(len, content["lists"]), rng)))
+    number = codec(LISTS, lists, ["packed"] if header["seed"] is None else ["packed", "seeded"])
+    colors = [color for own in content["lists"] for color in own]
+    sections.append((LISTS, number, packed(colors, width(header["palette"])) * (number == 1)))
+    pairs = content["conflict_edges"]
+    number = codec(EDGES, edges, ["packed", "gaps", "buckets"])
+    if number == 1:
+        payload = packed([end for pair in pairs for end in pair], width(len(names)))
+    elif number == 2:
+        payload = places(pairs)
+    else:
+        payload = buckets(pairs, content["lists"], rng.choice if rng else min)
+    return Draft(b"\x89PSAC\x01", header, [*sections, (EDGES, number, payload)])
+
+
+# Breaking rules. The base is a triangle with a tail, whose lists leave room for every fault below.
+BASE_GRAPH = [1, 2, 3, 4, 5], [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]
+BASE_LISTS = [[0, 1], [0, 1], [0, 1, 2], [3], [4, 5]]
+BASE_PLAN = plan(*BASE_GRAPH, [2, 2, 3, 1, 2], [0, 1, 2, 3, 4], 6)
+BASE = certificate(*BASE_GRAPH, [2, 2, 3, 1, 2], [0, 1, 2, 3, 4], 6, lists=BASE_LISTS)
+
+
+def digit_too_large():
+    """Return five labels, coded with a digit in the sliver that `raw` rounds off the range."""
+
+    class Overshooting(Stream):
+        def raw(self, count, digit):
+            super().raw(count, 2**count if self.range % 2**count else digit)
+
+    stream = Overshooting()
+    # New cells only halve the range, which leaves no sliver, so one model is used several times.
+    for model in ["first", "gap", "gap", "gap", "gap"]:
+        stream.number(model, 2**14)
+        stream.number("run", 0)
+    return bytes(stream)
+
+
+def broken(rule):
+    """Return a file that breaks this rule of FORMAT.md, and as far as can be no other."""
+    base = draft(BASE)
+    good, labels = base.write(), integers(BASE["labels"])
+    colors = [color for own in BASE_LISTS for color in own]
+
+    def edges(*ends):
+        return base.section(EDGES, 1, packed(ends, 3))
+
+    def nested(depth):
+        return (nested(depth - 1),) if depth else 0
+
+    empty = draft(certificate([], [], [], [], 1))
+    bare = draft(certificate([1, 2], [], [1, 1], [0, 1], 1))
+    triangle = [1, 2, 3], [(0, 1), (0, 2), (1, 2)]
+    fault = {
+        "magic": replace(base, start=b"\x89PSBC\x01"),
+        "version-new": replace(base, start=b"\x89PSAC\x02"),
+        "version-zero": replace(base, start=b"\x89PSAC\x00"),
+        "varint": base.write(varint_size=10),
+        "truncated": good[:-1],
+        "checksum": good[:-1] + bytes([good[-1] ^ 1]),
+        "trailing": good + b"\x00",
+        "section-order": replace(base, sections=base.sections[::-1]),
+        "unknown-section": base.section(6, 1, b""),
+        "unknown-codec": base.section(LABELS, 4, labels),
+        "section-set": base.without(EDGES),
+        "header-shape": base.fields(extra=0),
+        "header-type": base.fields(method=True),
+        "header-n": base.fields(n=2**32, list_volume=2**32),
+        "header-degree": base.fields(max_degree=5),
+        "header-palette": empty.fields(palette=0),
+        "header-volume": base.fields(list_volume=4),
+        "header-float": base.fields(delta=1.0),
+        "header-attempt": base.fields(attempt=2**32),
+        "header-conflicts": base.fields(m=2, max_degree=2),
+        "packed-size": base.section(LISTS, 1, packed(colors, 3) + b"\x00"),
+        "packed-padding": edges(0, 1, 0, 2, 1, 2, 1),
+        "stream-start": base.section(LABELS, 1, b"\xff" * 4 + labels[4:]),
+        "stream-short": base.section(LABELS, 1, labels[:-1]),
+        "stream-end": base.section(LABELS, 1, labels + b"\x00"),
+        "stream-digit": base.section(LABELS, 1, digit_too_large()),
+        "stream-width": base.section(LABELS, 1, integers([*range(2**63, 2**63 + 5)])),
+        "labels-count": base.section(LABELS, 1, integers([1, 2, 3, 4, 5, 6])),
+        "labels-order": base.section(LABELS, 2, text("abdce")),
+        "labels-range": base.section(LABELS, 1, integers([1, 2, 3, 4, 2**63])),
+        "labels-frame": base.section(LABELS, 2, text("abcde") + b"\x00"),
+        "labels-utf8": bare.section(LABELS, 2, compress(b"a\xff\x80\xff")),
+        "labels-type": base.section(LABELS, 3, values([1, 2, 3, 4, 5.0])),
+        "labels-depth": base.section(LABELS, 3, values([1, 2, 3, 4, nested(33)])),
+        "lengths-range": draft(BASE_PLAN).fields(palette=2),
+        "lengths-count": draft(BASE_PLAN).section(LENGTHS, 1, runs([2] * 6)),
+        "lengths-sum": draft(BASE_PLAN).fields(list_volume=11),
+        "lists-range": base.section(LISTS, 1, packed([*colors[:-1], 6], 3)),
+        "lists-order": base.section(LISTS, 1, packed([*colors[:-2], 5, 4], 3)),
+        "lists-seeded": bare.section(LISTS, 2, b"").fields(seed=None),
+        "edges-range": edges(0, 1, 0, 2, 1, 5),
+        "edges-loop": edges(0, 1, 0, 2, 1, 1),
+        "edges-repeat": edges(0, 1, 0, 2, 0, 2),
+        "edges-cycle": edges(0, 1, 2, 0, 1, 2),
+        "edges-order": edges(0, 2, 0, 1, 1, 2),
+        "edges-bucket": base.section(EDGES, 3, places([(0, 1), (0, 2), (1, 5)])),
+        "order-permutation": draft(BASE_PLAN).section(ORDER, 1, packed([0, 1, 2, 3, 3], 3)),
+        "stuck": draft(certificate(*triangle, [2, 2, 2], [0, 1, 2], 2)),
+    }[rule]
+    return fault if isinstance(fault, bytes) else fault.write()
