@@ -1,0 +1,191 @@
+"""The package and the reference decoder against the committed vectors and FORMAT.md's own text."""
+
+import json
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import psacert
+from spec import reference_decoder
+from tests.conformance import writer
+
+SPEC = Path(reference_decoder.__file__).parent
+VECTORS = SPEC / "vectors"
+FORMAT = (SPEC / "FORMAT.md").read_text(encoding="utf-8")
+MANIFEST = json.loads(
+    (VECTORS / "manifest.json").read_text(encoding="utf-8"),
+    object_hook=lambda item: int(item["int"]) if "int" in item else item,
+)
+VALID, INVALID = MANIFEST["valid"], MANIFEST["invalid"]
+CERTIFICATES = [vector for vector in VALID if vector["content"]["kind"] == "certificate"]
+# An index has no space before its bracket, and a link has its target after it.
+RULES = sorted(set(re.findall(r"\s\[([a-z0-9-]+)\](?!\()", FORMAT)))
+ERRORS = {
+    "not a certificate": psacert.NotACertificateError,
+    "cut short": psacert.TruncatedError,
+    "too new": psacert.TooNewError,
+    "damaged": psacert.DamagedError,
+    "stuck": psacert.RecoveryError,
+}
+
+
+def each(vectors):
+    return pytest.mark.parametrize("vector", vectors, ids=lambda vector: vector["file"])
+
+
+def read(vector):
+    return (VECTORS / vector["file"]).read_bytes()
+
+
+def tuples(value):
+    return tuple(map(tuples, value)) if isinstance(value, list) else value
+
+
+def expected(vector):
+    """Return the vector's content, with the tuples that JSON turned into arrays."""
+    content = dict(vector["content"])
+    for key in content.keys() & {"labels", "conflict_edges"}:
+        content[key] = [tuples(item) for item in content[key]]
+    return content
+
+
+def run_reference(*arguments):
+    command = [sys.executable, reference_decoder.__file__, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@each(VALID)
+def test_reference_reads(vector):
+    data = read(vector)
+    content = reference_decoder.decode(data)
+    assert content == expected(vector)
+    if content["kind"] == "certificate":
+        assert reference_decoder.recover(content) == vector["coloring"]
+        ratios = reference_decoder.ratios(content, len(data)) or (None, None)
+        assert ratios == (vector["idealized_ratio"], vector["real_ratio"])
+
+
+@each(VALID)
+def test_package_reads(vector):
+    value, content = psacert.loads(read(vector)), expected(vector)
+    assert value.labels.tolist() == content["labels"]
+    assert value.palette == content["palette"]
+    if content["kind"] == "plan":
+        assert value.budgets.tolist() == content["budgets"]
+        assert value.order.tolist() == content["order"]
+    else:
+        assert value.seed == content["header"]["seed"]
+        assert [own.tolist() for own in value.lists] == content["lists"]
+        assert value.conflict_edges.tolist() == vector["content"]["conflict_edges"]
+        assert psacert.recover(value).array.tolist() == vector["coloring"]
+
+
+@each(VALID)
+def test_header_describes_the_graph(vector):
+    header, labels, edges = vector["content"]["header"], expected(vector)["labels"], vector["edges"]
+    degrees = Counter(end for edge in edges for end in edge)
+    assert (header["m"], header["max_degree"]) == (len(edges), max(degrees.values(), default=0))
+    assert header["fingerprint"] == reference_decoder.fingerprint(labels, edges)
+    # A graph made from pairs has no isolated vertex.
+    if len(degrees) == len(labels):
+        graph = psacert.Graph([(labels[u], labels[v]) for u, v in edges])
+        assert header["fingerprint"] == graph.fingerprint
+
+
+@each(CERTIFICATES)
+def test_certificate_is_true_of_its_graph(vector):
+    content, edges, colors = vector["content"], vector["edges"], vector["coloring"]
+    header, lists = content["header"], content["lists"]
+    conflicts = [[u, v] for u, v in edges if set(lists[u]) & set(lists[v])]
+    assert [sorted(pair) for pair in content["conflict_edges"]] == conflicts
+    assert all(colors[u] != colors[v] for u, v in edges)
+    if header["seed"] is not None:
+        assert lists == [
+            reference_decoder.draw_list(
+                header["seed"], header["attempt"], v, len(own), header["palette"]
+            )
+            for v, own in enumerate(lists)
+        ]
+
+
+@each(INVALID)
+def test_reference_refuses(vector):
+    with pytest.raises(reference_decoder.Refused) as caught:
+        reference_decoder.recover(reference_decoder.decode(read(vector)))
+    assert (caught.value.rule, caught.value.kind) == (vector["rule"], vector["class"])
+
+
+@each(INVALID)
+def test_package_refuses(vector):
+    if vector["class"] == "stuck":
+        step, argument = psacert.recover, psacert.loads(read(vector))
+    else:
+        step, argument = psacert.loads, read(vector)
+    with pytest.raises(psacert.PsacertError) as caught:
+        step(argument)
+    assert type(caught.value) is ERRORS[vector["class"]]
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_writer_breaks_the_rule_it_is_told_to(rule):
+    with pytest.raises(reference_decoder.Refused) as caught:
+        reference_decoder.recover(reference_decoder.decode(writer.broken(rule)))
+    assert caught.value.rule == rule
+
+
+def test_every_rule_has_a_vector():
+    assert sorted({vector["rule"] for vector in INVALID}) == RULES
+
+
+def test_classes_are_those_of_section_10():
+    table = FORMAT.split("## 10.")[1].split("## 11.")[0]
+    classes = {
+        rule: name
+        for name, rules in re.findall(r"^\| (.+) \| (\[.+) \|$", table, re.MULTILINE)
+        for rule in re.findall(r"\[(.+?)\]", rules)
+    }
+    for vector in INVALID:
+        assert vector["class"] == classes.get(vector["rule"], "damaged")
+
+
+def test_every_file_is_in_the_manifest():
+    files = [path.relative_to(VECTORS).as_posix() for path in VECTORS.glob("*/*")]
+    assert sorted(files) == sorted(vector["file"] for vector in VALID + INVALID)
+
+
+def test_package_writes_the_example_of_section_12():
+    lines = FORMAT.split("## 12.")[1].split("```")[1].splitlines()
+    example = bytes.fromhex("".join(line.split("  ")[0] for line in lines))
+    graph = psacert.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5)])
+    certificate = psacert.sample(graph, psacert.plan(graph, method="lite", palette=16), seed=1)
+    assert psacert.dumps(certificate, coding="paper") == example
+    assert (VECTORS / "valid/example.psac").read_bytes() == example
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("example", 10), ("zstd-compressed", 8 * 28), ("gaps-many", None)]
+)
+def test_reference_keeps_to_its_limit(name, size):
+    """The largest of n, S, K and the decompressed labels is S, the labels and K in turn."""
+    data = (VECTORS / f"valid/{name}.psac").read_bytes()
+    content = reference_decoder.decode(data)
+    size = size or len(content["conflict_edges"])
+    assert reference_decoder.decode(data, limit=size) == content
+    with pytest.raises(reference_decoder.Refused) as caught:
+        reference_decoder.decode(data, limit=size - 1)
+    assert (caught.value.rule, caught.value.kind) == ("limit", "over a limit")
+
+
+def test_reference_prints_the_coloring():
+    result = run_reference(VECTORS / "valid/example.psac")
+    assert (result.returncode, result.stdout) == (0, "1\t12\n2\t0\n3\t15\n4\t9\n5\t11\n")
+
+
+def test_reference_names_the_broken_rule():
+    result = run_reference(VECTORS / "invalid/checksum.bit.psac")
+    assert (result.returncode, result.stdout) == (1, "")
+    assert result.stderr.endswith(": damaged [checksum]\n")
