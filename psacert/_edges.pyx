@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from psacert._kernel cimport word
+from psacert._kernel cimport prefetch, upcoming, word
 
 
 def survey(const uint64_t[::1] keys, uint32_t[::1] degrees):
@@ -8,6 +8,7 @@ def survey(const uint64_t[::1] keys, uint32_t[::1] degrees):
     cdef uint64_t total = 0
     with nogil:
         for i in range(keys.shape[0]):
+            prefetch(&degrees[upcoming(keys, i)])
             degrees[keys[i] >> 32] += 1
             degrees[<uint32_t>keys[i]] += 1
             total += word(0, keys[i])

@@ -8,6 +8,11 @@ cdef extern from * nogil:
     int leading_zeros "__builtin_clzll"(unsigned long long value)
 
 
+cdef inline uint32_t upcoming(const uint64_t[::1] keys, Py_ssize_t i) noexcept nogil:
+    """The upper end of an edge some way after edge i. Lower ends ascend, and need no prefetch."""
+    return <uint32_t>keys[min(i + 48, keys.shape[0] - 1)]
+
+
 cdef inline int bit_length(uint64_t value) noexcept nogil:
     return 64 - leading_zeros(value) if value else 0
 

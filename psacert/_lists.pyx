@@ -1,7 +1,9 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from psacert._kernel cimport below, first_shared, lower_bound, poll, prefetch, vertex_key
+from psacert._kernel cimport (
+    below, first_shared, lower_bound, poll, prefetch, upcoming, vertex_key,
+)
 
 cdef enum:
     SHORT = 12  # the longest list that is drawn without a table
@@ -115,6 +117,7 @@ def intersecting(
         while first < keys.shape[0]:
             candidates = count
             for i in range(first, min(first + BATCH, keys.shape[0])):
+                prefetch(&signatures[upcoming(keys, i)])
                 key = keys[i]
                 kept[candidates] = key
                 candidates += signatures[key >> 32] & signatures[<uint32_t>key] != 0
@@ -122,6 +125,8 @@ def intersecting(
             if palette <= 64:  # the signatures are the lists themselves
                 count = candidates
                 continue
+            for i in range(count, candidates):
+                prefetch(&offsets[<uint32_t>kept[i]])
             for i in range(count, candidates):
                 prefetch(&colors[offsets[<uint32_t>kept[i]]])
             for i in range(count, candidates):

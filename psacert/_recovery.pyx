@@ -65,7 +65,18 @@ def greedy(
         for step in range(order.shape[0]):
             poll(step)
             if step + 16 < order.shape[0] and later.shape[0] > order.shape[0] // 2:
-                look_ahead(&order[step], &starts[0], &later[0], &offsets[0], &colors[0])
+                # Fetch, a link of the chain at a time, what the next 16 vertices will touch.
+                # In a function of its own, GCC would drop this as having no effect.
+                prefetch(&starts[order[step + 16]])
+                prefetch(&offsets[order[step + 16]])
+                v = order[step + 12]
+                prefetch(&later[0] + starts[v])
+                prefetch(&colors[offsets[v]])
+                prefetch(&taken[offsets[v]])
+                for i in range(starts[order[step + 8]], starts[order[step + 8] + 1]):
+                    prefetch(&offsets[later[i]])
+                for i in range(starts[order[step + 4]], starts[order[step + 4] + 1]):
+                    prefetch(&colors[offsets[later[i]]])
             v, skip = order[step], 0
             if at_random:
                 free, used = 0, 0
@@ -86,19 +97,3 @@ def greedy(
                 if at < end and colors[at] == chosen[v]:
                     taken[at] = True
     return stuck
-
-
-cdef inline void look_ahead(
-    const uint32_t *order, const int64_t *starts, const uint32_t *later,
-    const int64_t *offsets, const uint32_t *colors,
-) noexcept nogil:
-    """Fetch, a link of the chain at a time, what the next 16 vertices will touch."""
-    cdef Py_ssize_t i
-    prefetch(starts + order[16])
-    prefetch(offsets + order[16])
-    prefetch(later + starts[order[12]])
-    prefetch(colors + offsets[order[12]])
-    for i in range(starts[order[8]], starts[order[8] + 1]):
-        prefetch(offsets + later[i])
-    for i in range(starts[order[4]], starts[order[4] + 1]):
-        prefetch(colors + offsets[later[i]])

@@ -33,16 +33,37 @@ def offsets_of(lengths: Array) -> I64:
 
 
 def sort(values: Array) -> None:
-    """Sort in place, on several threads and in steps short enough to interrupt."""
+    """Sort 64-bit integers in place, on several threads and in steps short enough to interrupt.
 
-    def halve(piece: Array) -> list[Array]:
-        piece.partition(len(piece) // 2)
-        return [piece[: len(piece) // 2], piece[len(piece) // 2 :]]
+    One pass deals them into buckets that fit the cache, and a radix sort finishes each. NumPy's
+    sort is several times slower on some processors.
+    """
+    if len(values) < 1 << 14:
+        values.sort()
+        return
+    keys, spans = values.view(np.uint64), parallel.spans(len(values), 1 << 20)
+    ends = list(parallel.map(lambda span: (values[span].min(), values[span].max()), spans))
+    low, high = int(min(low for low, _ in ends)), int(max(high for _, high in ends))
+    base = low % 2**64
+    shift = max(0, (high - low).bit_length() - min(len(keys).bit_length() - 13, 11))
+    counts = np.zeros((len(spans), ((high - low) >> shift) + 1), np.int64)
+    shares = list(zip(spans, counts, strict=True))
+    parallel.run(lambda share: _arrays.count(keys[share[0]], base, shift, share[1]), shares)
+    starts = offsets_of(counts.sum(axis=0))
+    counts[:] = starts[:-1] + np.cumsum(counts, axis=0) - counts  # now each span's cursors
+    dealt = np.empty_like(keys)
+    parallel.run(lambda share: _arrays.deal(keys[share[0]], base, shift, share[1], dealt), shares)
+    parallel.run(
+        lambda span: _arrays.sort_buckets(dealt, starts[span.start : span.stop + 1], base, keys),
+        spans_by_volume(starts),
+    )
 
-    pieces = [values]
-    while len(pieces[0]) > (1 << 20 if len(pieces) < parallel.threads() else 1 << 24):
-        pieces = [half for halves in parallel.map(halve, pieces) for half in halves]
-    parallel.run(np.ndarray.sort, pieces)
+
+def spans_by_volume(offsets: I64) -> list[slice]:
+    """Runs of the pieces that start at `offsets`, holding about half a million items each."""
+    cuts = np.searchsorted(offsets, np.arange(0, offsets[-1], 1 << 19)).tolist()
+    cuts = sorted({*cuts, len(offsets) - 1})
+    return list(map(slice, cuts, cuts[1:]))
 
 
 def distinct(values: _A) -> _A:

@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import Any
 
 from psacert import parallel
-from psacert.arrays import Array
+from psacert.arrays import Array, spans_by_volume
 from psacert.certificate import Certificate
 from psacert.decoding import loaded
-from psacert.lists import Lists, spans_by_volume
+from psacert.lists import Lists
 from psacert.plans import Plan
 
 _Batches = Iterator[list[Any]]

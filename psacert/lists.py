@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from psacert import _lists, parallel
-from psacert.arrays import I64, U32, U64, frozen, offsets_of
+from psacert.arrays import I64, U32, U64, frozen, offsets_of, spans_by_volume
 
 # The generator's streams under 2³² are the attempts' lists. These lie apart from all of them.
 PLAN_STREAM = 2**32
@@ -123,10 +123,3 @@ def intersecting(blocks: Iterable[U64], lists: Lists) -> U64:
         )
         found.append(kept[:count].copy())
     return np.concatenate(found)
-
-
-def spans_by_volume(offsets: I64) -> list[slice]:
-    """Runs of vertices that hold about half a million colors each."""
-    cuts = np.searchsorted(offsets, np.arange(0, offsets[-1], 1 << 19)).tolist()
-    cuts = sorted({*cuts, len(offsets) - 1})
-    return list(map(slice, cuts, cuts[1:]))

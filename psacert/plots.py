@@ -146,7 +146,11 @@ def _sections(
         axes.bar_label(bars, texts, padding=3, fontsize="small")
     axes.invert_yaxis()
     axes.set(title="Where the bits go", xlabel="bits (share of the edge list)", ylabel="part")
-    axes.margins(x=0.4)
+    if sum(parts.values()) < edge_list / 20:  # or the sections would be too thin to see
+        axes.set(xscale="log", xlim=(10, (edge_list / 10) ** 1.4 * 10))
+        axes.set_xlabel("bits, on a log scale (share of the edge list)")
+    else:
+        axes.margins(x=0.45)
     axes.xaxis.set_major_formatter(EngFormatter())
     axes.legend(loc="upper right", fontsize="small")
 

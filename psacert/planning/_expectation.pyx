@@ -1,7 +1,7 @@
 from libc.math cimport expm1, llround
 from libc.stdint cimport uint32_t, uint64_t
 
-from psacert._kernel cimport bit_length, poll
+from psacert._kernel cimport bit_length, poll, prefetch, upcoming
 
 cdef enum:
     TABLE = 64  # ρ is looked up, not computed, for lists shorter than this
@@ -54,11 +54,13 @@ def expect_conflicts(
                     table[x][y] = rho(&falling[0], palette, x, y)
         for i in range(keys.shape[0]):
             u, v = keys[i] >> 32, <uint32_t>keys[i]
+            prefetch(&lengths[upcoming(keys, i)])
             x, y = lengths[u], lengths[v]
             by_span[bit_length(v - u)] += (
                 table[x][y] if x | y < TABLE else rho(&falling[0], palette, x, y)
             )
             if neighbor_volume.shape[0]:
+                prefetch(&neighbor_volume[upcoming(keys, i)])
                 neighbor_volume[u] += y
                 neighbor_volume[v] += x
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from psacert._kernel cimport poll, prefetch
+from psacert._kernel cimport poll, prefetch, upcoming
 
 cdef uint32_t REMOVED = 0xFFFFFFFFU
 
@@ -11,6 +11,8 @@ def count_exposure(const uint64_t[::1] keys, const uint32_t[::1] ranks, uint32_t
     with nogil:
         for i in range(keys.shape[0]):
             u, v = keys[i] >> 32, <uint32_t>keys[i]
+            prefetch(&ranks[upcoming(keys, i)])
+            prefetch(&exposure[upcoming(keys, i)])
             downward = ranks[u] > ranks[v]
             exposure[u] += downward
             exposure[v] += 1 - downward

@@ -75,11 +75,11 @@ cdef int read_field(
     field.stop = cursor[0] = at
     if inline_comments:
         at = field.start + 1
-        while at < field.stop and not (at[0] == c"#" and at[-1] == c" "):
+        while at < field.stop and not (at[0] == c"#" and (at - 1)[0] == c" "):
             at += 1
         if at < field.stop:
             field.stop, cursor[0] = at, end_of_line(at, end)
-    while field.stop > field.start and (field.stop[-1] == c" " or field.stop[-1] == c"\t"):
+    while field.stop > field.start and (field.stop - 1)[0] in b" \t":
         field.stop -= 1
     return DONE
 
