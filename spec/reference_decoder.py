@@ -243,9 +243,10 @@ def read_values(content: bytes) -> list[Label]:
 def read_compressed(codec: int, payload: bytes, n: int, limit: int) -> list[Label]:
     need(payload.startswith(b"\x28\xb5\x2f\xfd"), "labels-frame")
     try:
-        size = zstandard.get_frame_parameters(payload).content_size
-        need(size not in (0, zstandard.CONTENTSIZE_UNKNOWN), "labels-frame")
-        need(size <= limit, "limit")
+        frame = zstandard.get_frame_parameters(payload)
+        need(frame.content_size not in (0, zstandard.CONTENTSIZE_UNKNOWN), "labels-frame")
+        need(frame.window_size <= max(frame.content_size, 2**27), "labels-frame")
+        need(frame.content_size <= limit, "limit")
         content = zstandard.ZstdDecompressor().decompress(payload, allow_extra_data=False)
     except zstandard.ZstdError:
         raise Refused("labels-frame") from None

@@ -1,6 +1,6 @@
 """Seeded random graphs as (m, 2) arrays, for the benchmarks and the example.
 
-    python -m tools.generators > examples/hubs.edges
+python -m tools.generators > examples/hubs.edges
 """
 
 from __future__ import annotations

@@ -105,16 +105,14 @@ def side_sections(labels: Labels, lengths: U32) -> list[Section]:
 
 def _certificate_sections(certificate: Certificate, coding: str) -> list[Section]:
     drawn, seed = certificate.lists, certificate.seed
-    if coding == "paper":
-        section = Section(LISTS, PACKED, bits.pack(drawn.colors, width(drawn.palette)))
-    elif seed is None or drawn.first_not_from(seed, certificate.attempts - 1) is not None:
-        raise VerificationError(
-            "these lists do not come from a seed, so the compact coding cannot hold them; "
-            "keep --coding paper"
-        )
-    else:
+    attempt, codecs = certificate.attempts - 1, list(edge_codecs.CODECS)
+    if coding == "compact" and seed is not None and drawn.first_not_from(seed, attempt) is None:
         section = Section(LISTS, SEEDED, b"")
-    edges = Section(EDGES, *edge_codecs.write(certificate.conflict_edges, drawn, coding))
+    else:
+        # Another program's lists may come from no seed. Then only the edges can shrink.
+        section = Section(LISTS, PACKED, bits.pack(drawn.colors, width(drawn.palette)))
+        codecs = [number for number in codecs if (number == PACKED) == (coding == "paper")]
+    edges = Section(EDGES, *edge_codecs.write(certificate.conflict_edges, drawn, codecs))
     return [*side_sections(certificate.labels, drawn.lengths()), section, edges]
 
 

@@ -51,7 +51,7 @@ def check_start(data: bytearray | memoryview) -> None:
     if start[5] > VERSION:
         raise TooNewError(
             f"the file has format version {start[5]}, newer than this release's {VERSION}; "
-            "upgrade psacert"
+            "upgrade psacert (or else the file is damaged)"
         )
     if start[5] == 0:
         raise DamagedError("there is no format version 0")

@@ -83,9 +83,8 @@ CODECS = {
 NAMES = {number: codec.name for number, codec in CODECS.items()}
 
 
-def write(pairs: U32, lists: Lists, coding: str) -> tuple[int, bytes]:
-    """The paper's codec, or for the compact coding whichever gives the fewest bytes."""
-    numbers = [PACKED] if coding == "paper" else list(CODECS)
+def write(pairs: U32, lists: Lists, numbers: list[int]) -> tuple[int, bytes]:
+    """Whichever of these codecs gives the fewest bytes, and those bytes."""
 
     def attempt(number: int) -> tuple[int, bytes | None]:
         return number, CODECS[number].write(pairs, lists)

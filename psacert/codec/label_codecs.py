@@ -27,6 +27,7 @@ NAMES = {INTEGERS: "integers", TEXT: "text", VALUES: "values"}
 
 # Bytes of memory for each byte of content: copies of the text, or Python objects and sort keys.
 _EXPANSION = {TEXT: 8, VALUES: 250}
+_MAX_WINDOW = 1 << 27
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
@@ -59,13 +60,15 @@ def _content_size(payload: memoryview) -> int:
     import zstandard
 
     try:
-        size = zstandard.frame_content_size(payload) if payload[:4] == _ZSTD_MAGIC else -1
+        frame = zstandard.get_frame_parameters(payload) if payload[:4] == _ZSTD_MAGIC else None
     except zstandard.ZstdError:
-        size = -1
+        frame = None
     # The library does not check a frame that claims to be empty, so the format has none.
-    if size == 0 or size == -1:
+    if frame is None or frame.content_size in (0, zstandard.CONTENTSIZE_UNKNOWN):
         raise DamagedError("section labels is not a zstd frame that declares a size above 0")
-    return size % 2**64
+    if frame.window_size > max(frame.content_size, _MAX_WINDOW):
+        raise DamagedError("section labels has a zstd window that is too large")
+    return frame.content_size
 
 
 def _decompress(payload: memoryview) -> bytes:

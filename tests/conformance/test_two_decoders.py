@@ -173,10 +173,8 @@ def test_agree_on_legal_files_and_rewriting_loses_nothing(seed):
     assert reference_decoder.decode(data) == content
     assert by_package(data) == by_reference(data)
 
-    # The package's compact coding always takes its lists from a seed.
-    seeded = content["header"].get("seed") is not None
     tail = b"".join(bytes([n, codec]) + writer.varint(len(x)) + x for n, codec, x in extras)
-    for coding in ["paper", "compact"] if seeded else ["paper"]:
+    for coding in ["paper", "compact"]:
         rewritten = psacert.dumps(psacert.loads(data), coding=coding)
         assert reference_decoder.decode(rewritten) == content
         assert rewritten[:-5].endswith(tail)

@@ -1,0 +1,63 @@
+"""The partitioned encoder beside the in-memory one, on 100 million edges.
+
+    python -m tools.benchmark_large
+
+It takes about 6 GB of disk, and 5 GB of memory for the generator and the in-memory run.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import subprocess
+from pathlib import Path
+
+from tools.measuring import PSACERT, ROOT, generated, machine, side_by_side, table
+
+_WAYS = {
+    "in memory": [],
+    "`--max-memory 500M`": ["--max-memory", "500M"],
+    "Dask, 1 worker": ["--max-memory", "500M", "--scheduler", "local", "--threads", 1],
+    "Dask, 2 workers": ["--max-memory", "500M", "--scheduler", "local", "--threads", 2],
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--work", type=Path, default=ROOT / "build/benchmark")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--vertices", type=int, default=5_000_000)
+    given = parser.parse_args()
+    work, n, rows = given.work.resolve(), given.vertices, []
+    work.mkdir(parents=True, exist_ok=True)
+    for k in (5, 20):
+        recipe = f"shuffled(preferential_attachment({n}, {k}, 1), 2)"
+        graph = generated(work / f"large-{n}-{k}.edges", recipe)
+        outputs = {way: work / f"large-{index}.psac" for index, way in enumerate(_WAYS)}
+        encode = [PSACERT, "encode", graph, "--method", "lite", "--seed", 1, "-f", "-o"]
+        commands = {
+            way: [*encode, outputs[way], *flags, *(["--temp-dir", work] if flags else [])]
+            for way, flags in _WAYS.items()
+        }
+        costs = side_by_side(commands, given.rounds)
+        # Compared in child processes: see `measuring` on why this one must stay small.
+        for output in outputs.values():
+            subprocess.run(["cmp", outputs["in memory"], output], check=True)
+        file = json.loads(subprocess.check_output([PSACERT, "info", "--json", output]))
+        rows += [
+            (
+                f"{file['m']:,}",
+                way,
+                f"{cost.seconds:.1f}",
+                f"{1e9 * cost.seconds / file['m']:.0f}",
+                f"{cost.megabytes:,.0f}",
+                f"{file['file_bytes'] / 1e6:.1f}",
+            )
+            for way, cost in costs.items()
+        ]
+    head = ("Edges", "Run", "seconds", "ns per edge", "peak MB", "certificate MB")
+    print(f"{machine()}; {n:,} vertices\n\n{table(head, rows, left=2)}")
+
+
+if __name__ == "__main__":
+    main()

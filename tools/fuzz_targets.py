@@ -1,0 +1,117 @@
+"""What the fuzzers run. A target takes any bytes, and raises only if it has found a fault."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import zstandard
+
+import psacert
+from spec import reference_decoder
+
+_LIMIT = "8M"
+_VECTORS = Path(reference_decoder.__file__).with_name("vectors")
+
+
+class Target(NamedTuple):
+    run: Callable[[bytes], None]
+    seeds: list[bytes]
+
+
+def container(data: bytes) -> None:
+    """The checksum is repaired, so that changes reach the codecs."""
+    data = data[:-4] + zlib.crc32(data[:-4]).to_bytes(4, "little")
+    with suppress(psacert.PsacertError):
+        psacert.info(data)
+    try:
+        value = psacert.loads(data, max_memory="1M")
+    except psacert.PsacertError:
+        return
+    content, reference = psacert.export(value), reference_decoder.decode(data)
+    for key in content:
+        assert json.dumps(content[key]) == json.dumps(reference[key]), key
+    assert psacert.export(psacert.dumps(value)) == content
+    with suppress(psacert.PsacertError):
+        psacert.verify(value)
+    with suppress(psacert.PsacertError):
+        psacert.write_coloring(psacert.decode(value, pick="random", seed=1), io.BytesIO())
+
+
+def reader(format: str | None, data: bytes) -> None:
+    try:
+        graph = psacert.read_graph(io.BytesIO(data), format=format, max_memory=_LIMIT)
+    except psacert.PsacertError:
+        return
+    assert graph.degrees.sum() == 2 * graph.m
+    # What a reader accepts, a file must be able to hold.
+    psacert.verify(psacert.encode(graph, seed=1), graph)
+
+
+def coloring(data: bytes) -> None:
+    with suppress(psacert.PsacertError):
+        psacert.verify(_CERTIFICATE, coloring=io.BytesIO(data))
+
+
+def _npy(array: object) -> bytes:
+    np.save(file := io.BytesIO(), np.array(array))
+    return file.getvalue()
+
+
+def _colorings() -> list[bytes]:
+    files = {format: io.BytesIO() for format in ("tsv", "csv", "json", "npy")}
+    for format, file in files.items():
+        psacert.write_coloring(psacert.decode(_CERTIFICATE), file, format=format)
+    return [file.getvalue() for file in files.values()]
+
+
+_CERTIFICATE = psacert.loads(psacert.encode([(1, "a\tb"), ("=x", (1, "y")), (1, "=x")], seed=1))
+_PATH = b"".join(b"%d %d\n" % (v, v + 1) for v in range(24))
+_GRAPHS = {
+    "table": [
+        b"# Edges: 25\n25 24\n" + _PATH,
+        b'Title\r\n,Source,Target,w\r\n0,"a,""b",c,1\r\n1,"x\ny",c,2.5\r\n',
+        b"% bip unweighted\n% 2 2 2\n1 1 3 \n2 1 4",
+        b"a b {'weight': 1}\nC# b {}\n007 2.0e+00 {}\n",
+        b"1;2.0;0,5\r-3;99999999999999999999999;1,5\r",
+        "from\tto\nKöln\tZürich\n".encode("utf-16"),
+        b"caf\xe9 th\xe9\n",
+    ],
+    "mtx": [
+        b"%%MatrixMarket matrix coordinate real symmetric\n%c\n4 4 3\n2 1 0\n3 2 1.5\n4 4 1\n",
+        b"%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n0 1\n1 0\n",
+    ],
+    "dimacs": [b"c x\np edge 4 2\ne 1 2\ne 2 3\nn 1 5\n", b"p ocr 2 2 2\n1 3\n2 4\n"],
+    "metis": [b"% c\n4 2\n2\n1 3\n2\n\n", b"3 2 111 2\n1 1 1 2 7\n1 2 2 1 7 3 4\n1 0 0 2 4\n"],
+    "pajek": [
+        b'*Network n\n*Vertices 3\n1 "a b"\n2 c\n3 "d"\n*Arcs :1 "r"\n1: 1 2\n*Edgeslist\n2 3 -1\n',
+        b"*Vertices 4 2\n*Matrix\n1 0\n0 1\n*Partition p\n*Vertices 4\n1\n",
+    ],
+    "gml": [
+        b'Creator "x" graph [ node [ id 1 label "a&amp;" ] node [ id 2 label "b" g [ x 1 ] ]\n'
+        b"# c\nedge [ source 1 target 2 ] ]"
+    ],
+    "graphml": [
+        b'<?xml version="1.0" encoding="latin-1"?><!DOCTYPE g><graphml><graph><node id="a&lt;"/>'
+        b'<node id="1"><data><x/></data></node><edge source="a&lt;" target="1"/></graph></graphml>'
+    ],
+    "npy": [_npy([[1, 2], [2, 3]]), _npy([["a", "b"]]), _npy([[1.0, 2, 3], [2, 3, 4]])],
+}
+_PACKED = [pack(_PATH) for pack in (gzip.compress, bz2.compress, lzma.compress, zstandard.compress)]
+
+TARGETS = {
+    "container": Target(container, [p.read_bytes() for p in sorted(_VECTORS.glob("*/*.psa?"))]),
+    **{format: Target(partial(reader, format), seeds) for format, seeds in _GRAPHS.items()},
+    "detection": Target(partial(reader, None), [s for g in _GRAPHS.values() for s in g] + _PACKED),
+    "coloring": Target(coloring, _colorings()),
+}
