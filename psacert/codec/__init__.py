@@ -24,7 +24,7 @@ from psacert.codec.outline import (
     outline,
     packing,
 )
-from psacert.errors import DamagedError, NotACertificateError, OptionError, VerificationError
+from psacert.errors import DamagedError, NotACertificateError, OptionError
 from psacert.labels import Labels
 from psacert.plans import Plan
 from psacert.progress import phase

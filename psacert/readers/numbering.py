@@ -5,6 +5,7 @@ Whether `2.0` is the integer 2 or a name depends on every other id, so this wait
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -92,6 +93,8 @@ def number(ids: Ids) -> tuple[Labels, Numbering, list[str]]:
     if outcome is None:
         warnings = _mostly_numbers(ids, kinds, values)
         outcome = _as_text(ids, warnings)
+    else:
+        warnings = _maybe_thousands(ids)
     labels, vertices = outcome
     count = len(ids.integers)
     return labels, Numbering(ids.integers, vertices[:count], vertices[count:]), warnings
@@ -142,6 +145,16 @@ def _mostly_numbers(ids: Ids, kinds: U8, values: I64) -> list[str]:
         return []
     example = readable(min(ids.names.take(odd).tolist()))
     return [f"all ids are kept as text, exactly as typed, because of {example!r:.60}"]
+
+
+def _maybe_thousands(ids: Ids) -> list[str]:
+    """1.000 is the integer 1, but beside plain integers it may be a spreadsheet's thousand."""
+    names = b"\xff" + ids.names.terminated()
+    grouped = re.search(rb"\xff([1-9]\d{0,2}\.000)\xff", names)
+    if not grouped or not (len(ids.integers) or re.search(rb"\xff\d+\xff", names)):
+        return []
+    text = grouped[1].decode()
+    return [f"the id {text} was read as {text[:-4]}; if the point groups thousands, remove it"]
 
 
 def _from_code_page(names: Texts, warnings: list[str]) -> Texts:

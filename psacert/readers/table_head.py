@@ -37,7 +37,10 @@ class _Sample(NamedTuple):
 def survey(source: Source, request: Request) -> Table:
     marks = "#%" if request.comments is None else request.comments
     comments, lines = _head(source, marks)
-    delimiter = request.delimiter or delimiters.detect([line.text for line in lines], source.name)
+    # Excel takes a first line such as "sep=;" for the delimiter.
+    hint = lines.pop(0) if lines and re.fullmatch(rb"sep=[,;|\t]", lines[0].text) else None
+    delimiter = request.delimiter or (hint and hint.text[-1:].decode())
+    delimiter = delimiter or delimiters.detect([line.text for line in lines], source.name)
     rows = [_Sample(line, _fields(line.text, delimiter, marks)) for line in lines]
     # Dropping a line that opens a quote would let the lines inside it pass for rows.
     rows = rows[: next((i for i, row in enumerate(rows) if not row.fields), len(rows))]
@@ -90,6 +93,7 @@ def survey(source: Source, request: Request) -> Table:
         remarks.append("two id spaces, labeled left:ID and right:ID")
     if not header and skipped and not counts:
         remarks.append(f"skipped the title on line {skipped.number}")
+    skipped = skipped or hint
     facts = {
         "delimiter": DELIMITER_NAMES.get(delimiter, delimiter),
         "header": _names_of(header, ends),

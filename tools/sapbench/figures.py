@@ -107,7 +107,8 @@ def _barrier(figure: Figure, at_one: pd.DataFrame) -> None:
             axes.plot(np.sort(values) / peel["palette"], label=name, color=color)
         axes.axhspan(0.5, 1.05, color="#eeeeee", label="dense exposure")
         axes.set_title(
-            f"{family}, n = 256: {dense:.1%} dense\npeel / apst: lists {lists:.3f}, edges {edges:.3f}",
+            f"{family}, n = 256: {dense:.1%} dense\n"
+            f"peel / apst: lists {lists:.3f}, edges {edges:.3f}",
             fontsize="medium",
         )
         axes.set(xlabel="vertices, ascending", ylabel="share of the palette", ylim=(0, 1.05))

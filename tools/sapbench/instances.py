@@ -1,4 +1,4 @@
-"""SAPBench's graphs. The paper names the families; docs/paper.md says how each parameter was set."""
+"""SAPBench's graphs. The paper names the families; docs/paper.md explains each parameter."""
 
 from __future__ import annotations
 

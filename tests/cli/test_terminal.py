@@ -1,0 +1,96 @@
+"""Terminals, closed pipes and signals."""
+
+import os
+import pty
+import select
+import signal
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import psacert
+from tests.processes import PSACERT, run, wait_for
+
+
+@pytest.fixture
+def terminal():
+    """The descriptor that a command writes to, and a function that reads the screen."""
+    ours, theirs = pty.openpty()
+    seen = bytearray()
+
+    def screen():
+        with suppress(OSError):
+            while select.select([ours], [], [], 0.05)[0]:
+                seen.extend(os.read(ours, 4096))
+        return bytes(seen)
+
+    yield theirs, screen
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_no_binary_goes_to_a_terminal(edge_file, terminal):
+    device, screen = terminal
+    for output in ("-", os.ttyname(device)):
+        result = run("encode", edge_file, "-o", output, stdout=device, status=1)
+        assert b"not written to a terminal" in result.stderr
+    assert screen() == b""
+
+
+def test_control_characters_never_reach_a_terminal(here, terminal):
+    device, screen = terminal
+    Path("a.psac").write_bytes(psacert.encode([("\x1b[2J", "b\x07\x9b")]))
+    Path("b\x1b.csv").write_text("from\x1b,to\x1b\n\x1b[2J,\n")
+    for format in ("tsv", "json"):
+        run("decode", "a.psac", "--output-format", format, stdout=device, stderr=device)
+    run("export", "a.psac", stdout=device)
+    run("encode", "b\x1b.csv", stderr=device, status=1)
+    assert b"\\x1b[2J" in screen()
+    assert not set(screen().decode()) & set("\x1b\x07\x9b")
+
+
+def test_progress_shows_on_a_terminal_and_not_in_a_pipe(here, terminal):
+    device, screen = terminal
+    environment = os.environ | {"TERM": "xterm"}
+    piped, shown = (
+        subprocess.Popen(
+            [*PSACERT, "encode", "-", "-o", name], stdin=subprocess.PIPE, stderr=to, env=environment
+        )
+        for name, to in (("a.psac", subprocess.PIPE), ("b.psac", device))
+    )
+    wait_for(lambda: b"reading" in screen())
+    assert piped.communicate(b"1 2\n")[1].startswith(b"input")
+    shown.communicate(b"1 2\n")
+    assert b"idealized" in screen()
+
+
+@pytest.mark.parametrize("command", ["decode", "export", "info", "info --json"])
+def test_a_closed_pipe_ends_quietly(here, hubs, command):
+    Path("a.psac").write_bytes(psacert.encode(hubs))
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert run(*command.split(), "a.psac", stdout=writer, status=141).stderr == b""
+    os.close(writer)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "flags", [[], ["--temp-dir", "."], ["--temp-dir", ".", "--scheduler", "local"]]
+)
+def test_a_signal_stops_the_work_and_leaves_nothing(here, number, flags):
+    with subprocess.Popen(
+        [*PSACERT, "encode", "-", "--method", "lite", "-o", "out.psac", *flags],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(b"1 2\n" * 1_000_000)  # returns once the reading is under way
+        process.stdin.flush()
+        # A terminal signals the whole group, and `kill` one process.
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+        assert process.wait(60) == 128 + number
+        assert process.stderr.read() == (b"psacert: interrupted\n" * (number == signal.SIGINT))
+    assert os.listdir() == []

@@ -1,0 +1,51 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+import psacert
+from tools import generators
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def public():
+    """The folder of public graph files, which are not part of the project."""
+    if not os.environ.get("PSACERT_GRAPHS"):
+        pytest.skip("PSACERT_GRAPHS does not name the folder of public graph files")
+    return Path(os.environ["PSACERT_GRAPHS"])
+
+
+@pytest.fixture(scope="session")
+def snap(public):
+    names = {"enron": "email-Enron", "hepth": "ca-HepTh"}
+    return {key: psacert.read_graph(public / f"snap/{name}.txt.gz") for key, name in names.items()}
+
+
+@pytest.fixture(scope="session")
+def hubs():
+    return psacert.Graph(generators.preferential_attachment(600, 3, seed=1))
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def edge_file(here, hubs):
+    with open("graph.edges", "wb") as file:
+        generators.write_text([hubs.edges], file)
+    return here / "graph.edges"

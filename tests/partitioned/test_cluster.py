@@ -1,0 +1,109 @@
+"""A real scheduler and worker processes, on loopback."""
+
+import logging
+import os
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import psacert
+from tests.processes import error, run
+from tools import generators
+
+# Dask leaves sockets for the collector when a worker is killed.
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+
+
+def local_cluster(workers):
+    return LocalCluster(
+        host="127.0.0.1",
+        n_workers=workers,
+        threads_per_worker=1,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.fixture
+def shards(here):
+    edges = generators.preferential_attachment(30_000, 8, seed=1)
+    for name, rows in (("a.edges", edges[:200_000]), ("b.edges", edges[150_000:, ::-1])):
+        with open(name, "wb") as file:
+            generators.write_text([rows], file)
+    return ["a.edges", "b.edges"]
+
+
+OPTIONS = {"method": "lite", "best": True, "seed": 1}
+SPILLING = {"max_memory": "5M", "temp_dir": "."}
+
+
+def test_two_workers_give_the_in_memory_bytes(client, shards):
+    expected = psacert.encode(shards, **OPTIONS)
+    assert psacert.encode(shards, **OPTIONS, **SPILLING, scheduler=client) == expected
+    assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    flags = ("--scheduler", client.scheduler.address, "--temp-dir", ".")
+    assert run("encode", *shards, "--best", "--seed", 1, "-o", "-", *flags).stdout == expected
+    assert (
+        b"exactly the graph's"
+        in run("verify", "-", "--graph", *shards, *flags, input=expected).stderr
+    )
+    assert sorted(os.listdir()) == shards
+
+
+def test_a_local_cluster(shards):
+    result = run("encode", *shards, "--best", "--seed", 1, "-qo", "-", "--scheduler", "local")
+    assert (result.stdout, result.stderr) == (psacert.encode(shards, **OPTIONS), b"")
+
+
+@pytest.mark.parametrize("after", [1, 6, 14])
+def test_a_worker_killed_mid_run(client, shards, here, after):
+    marker = str(here / "killed")
+
+    class Killer(WorkerPlugin):
+        started = 0
+
+        def transition(self, key, start, finish, **_):
+            self.started += finish == "executing"
+            if self.started == after and not os.path.exists(marker):
+                os.mkdir(marker)
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    client.wait_for_workers(2)
+    client.register_plugin(Killer(), name=f"killer-{after}")
+    data = psacert.encode(shards, **OPTIONS, **SPILLING, scheduler=client)
+    assert data == psacert.encode(shards, **OPTIONS)
+    assert sorted(os.listdir()) == [*shards, "killed"]
+    client.unregister_worker_plugin(f"killer-{after}")
+
+
+def test_a_bad_row_names_its_file_and_line(client, shards):
+    with open("a.edges", "a") as file:
+        file.write("oops\n1 2\n")
+    flags = ("--method", "lite", "--scheduler", client.scheduler.address, "--temp-dir", ".")
+    assert "a.edges, line 200001: 'oops'" in error("encode", *shards[::-1], *flags)
+    assert sorted(os.listdir()) == shards
+
+
+def test_an_unreachable_scheduler(edge_file):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        message = error("encode", edge_file, "--best", "--scheduler", address, "--temp-dir", ".")
+    assert f"cannot reach the Dask scheduler at {address}" in message
+    assert os.listdir() == ["graph.edges"]
+
+
+def test_a_cluster_with_no_workers(edge_file, monkeypatch):
+    monkeypatch.setattr("psacert.partitioned.cluster.NO_WORKER_SECONDS", 0)
+    with local_cluster(0) as cluster, pytest.raises(psacert.ClusterError, match="no workers"):
+        psacert.encode(Path(edge_file), best=True, scheduler=cluster.scheduler_address)

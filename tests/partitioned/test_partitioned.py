@@ -1,0 +1,118 @@
+import gzip
+import io
+import os
+import resource
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import psacert
+from psacert import partitioned
+from psacert.partitioned.runners import InProcess
+from psacert.partitioned.storage import Spill
+from psacert.readers.request import Request
+from tests import oracles
+from tests.processes import error, report, run
+
+
+class Cutting(InProcess):
+    """Cuts files and passes as a cluster of `count` workers would."""
+
+    def __init__(self, count):
+        self.count = count
+
+    def shards(self, size):
+        return self.count
+
+    def width(self):
+        return self.count
+
+
+def build(paths, folder, keys, workers):
+    return partitioned.build(paths, Request(), Spill(str(folder), keys, 1 << 30), Cutting(workers))
+
+
+def write_shard(path, rows, kind):
+    frame = pd.DataFrame(rows, columns=["source", "target"])
+    if kind == "parquet" and rows:
+        frame.to_parquet(path, row_group_size=5)
+    else:
+        text = frame.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+        path.write_bytes(gzip.compress(text) if kind == "gzip" else text)
+    return path
+
+
+@given(
+    oracles.graphs(),
+    st.randoms(),
+    st.sampled_from([int, lambda v: v * 10**12 - 5, "v{}".format, "a,\n{}".format]),
+    st.sampled_from(
+        [{}, {"budgets": "exact", "palette": "min"}, {"best": True}, {"budgets": "tuned"}]
+    ),
+    st.tuples(st.integers(1, 4), st.integers(8, 200), st.integers(1, 5)),
+)
+def test_the_bytes_are_those_of_the_in_memory_encoder(network, rng, label, choices, shape):
+    files, keys, workers = shape
+    rows = [(label(u), label(v)) for u, v in [*network.edges, *((v, v) for v in network)]]
+    rows += [row[::-1] for row in rows if rng.random() < 0.5]
+    rng.shuffle(rows)
+    with tempfile.TemporaryDirectory() as folder:
+        kinds = rng.choices(["plain", "plain", "gzip", "parquet"], k=files)
+        paths = [write_shard(Path(folder, str(i)), rows[i::files], k) for i, k in enumerate(kinds)]
+        graph = build(paths, folder, keys, workers)
+        data = psacert.encode(graph, method="lite", seed=1, **choices)
+        assert data == psacert.encode(rows, method="lite", seed=1, **choices)
+        assert graph.reading | {"partitions": None} == psacert.read_graph(paths).reading
+        psacert.verify(data, graph)
+
+
+def test_a_hub_with_half_the_edges_spreads_over_partitions(here):
+    rows = [f"0 {v}\n{v} {v + 1}\n" for v in range(1, 20_000)]
+    Path("hub.edges").write_text("".join(rows * 2))
+    sizes = [stored.size for stored in build(["hub.edges"], here, 2000, 3)._store.files]
+    assert sum(sizes) == 2 * len(rows)
+    assert max(sizes) <= 2000
+
+
+def test_what_only_the_whole_file_settles(here):
+    ring = "".join(f"{v} {(v + 7) % 300}\n" for v in range(300))
+    for first, m in (("300 300", 300), ("300 299", 301)):
+        Path("ring.edges").write_text(f"{first}\n{ring}")
+        assert build(["ring.edges"], here, 64, 4).m == m
+    Path("ring.edges").write_text(f"# x\n{ring}oops\n{ring}")
+    with pytest.raises(psacert.GraphError, match=r"ring\.edges, line 302: 'oops'"):
+        build(["ring.edges"], here, 64, 4)
+
+
+def test_the_command_line(edge_file, hubs):
+    found = report("encode", edge_file, "--best", "--max-memory", "120K", "--seed", 1)
+    assert (found["method"], found["order"]) == ("lite", "degree")
+    assert found["input"]["partitions"] > 1
+    assert Path("graph.psac").read_bytes() == psacert.encode(hubs, best=True, method="lite", seed=1)
+    checked = report("verify", "graph.psac", "--graph", edge_file, "--temp-dir", ".")
+    assert "graph" in checked["checks"] and checked["input"]["partitions"]
+    assert b"audit" in run("plan", edge_file, "--best", "--temp-dir", ".", "--compare").stdout
+    assert "--method lite" in error("encode", edge_file, "-f", "--max-memory", "50K")
+    assert sorted(os.listdir()) == ["graph.edges", "graph.psac"]
+
+
+def test_a_full_spill_disk(edge_file):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
+
+    flags = ("--method", "lite", "--temp-dir", ".")
+    assert "--temp-dir needs room" in error("encode", edge_file, *flags, preexec_fn=small_disk)
+    assert os.listdir() == ["graph.edges"]
+
+
+def test_a_spilled_graph_refuses_what_it_cannot_do():
+    with psacert.spill_graph(io.BytesIO(b"1 2\n")) as graph:
+        for method in ("peel", "core", "select"):
+            with pytest.raises(psacert.OptionError, match="use --method lite"):
+                psacert.encode(graph, method=method)
+    with pytest.raises(psacert.OptionError, match="with block"):
+        psacert.encode(graph, method="lite")

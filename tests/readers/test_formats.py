@@ -1,0 +1,176 @@
+"""Each format against its own description, and against another library's writer."""
+
+import gzip
+import io
+import tempfile
+from pathlib import Path
+
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import psacert
+from tests import oracles
+from tests.oracles import content, content_of
+
+
+def frame(network):
+    return pd.DataFrame(list(network.edges), columns=["source", "target"])
+
+
+def matrix(network):
+    return nx.to_scipy_sparse_array(network, sorted(network), format="coo")
+
+
+def as_igraph(network):
+    return igraph.Graph(len(network), [(u - 1, v - 1) for u, v in network.edges])
+
+
+def write_metis(network, path):
+    """No library here writes METIS, so this follows its manual."""
+    rows = [" ".join(map(str, network[v])) for v in sorted(network)]
+    Path(path).write_text("\n".join([f"{len(network)} {network.number_of_edges()}", *rows, ""]))
+
+
+WRITERS = {
+    "networkx.edges": nx.write_edgelist,
+    "networkx.gml": nx.write_gml,
+    "networkx.graphml": nx.write_graphml,
+    "networkx.net": lambda g, path: nx.write_pajek(nx.relabel_nodes(g, str), path),
+    "igraph.net": lambda g, path: as_igraph(g).write_pajek(path),
+    "igraph.max": lambda g, path: as_igraph(g).write_dimacs(path, 0, 1, [1] * g.number_of_edges()),
+    "scipy.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g), symmetry="symmetric"),
+    "general.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g) * 0.5, symmetry="general"),
+    "dense.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g).toarray()),
+    "pandas.csv": lambda g, path: frame(g).to_csv(path),
+    "pandas.parquet": lambda g, path: frame(g).to_parquet(path, row_group_size=7),
+    "text.parquet": lambda g, path: frame(g).astype(str).astype("category").to_parquet(path),
+    "numpy.npy": lambda g, path: np.save(path, np.array(g.edges, ">i4", order="F")),
+    "numpy.txt": lambda g, path: np.savetxt(path, np.array(g.edges)),
+    "manual.graph": write_metis,
+}
+DECLARING = (".gml", ".graphml", ".net", ".max", ".mtx", ".graph")
+
+
+@pytest.mark.parametrize("name", WRITERS)
+@settings(max_examples=25)
+@given(oracles.graphs(30).filter(nx.number_of_edges), st.booleans())
+def test_every_format_gives_the_same_certificate(name, network, packed):
+    network = nx.convert_node_labels_to_integers(network, first_label=1)
+    with tempfile.TemporaryDirectory() as folder:
+        WRITERS[name](network, str(path := Path(folder, name)))
+        if packed:
+            path.write_bytes(gzip.compress(path.read_bytes()))
+        graph = psacert.read_graph(path)
+    if not name.endswith(DECLARING):
+        network = nx.Graph(network.edges)
+    assert content(graph) == content_of(network.edges, network)
+    assert psacert.encode(graph, seed=1) == psacert.encode(network, seed=1)
+
+
+def read(text, **options):
+    return psacert.read_graph(io.BytesIO(text.encode()), **options)
+
+
+PATH = [(1, 2), (2, 3)]
+BANNER = "%%MatrixMarket matrix coordinate"
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</graph></graphml>'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{BANNER} real skew-symmetric\n%\n\n4 4 2\n2 1 0.0\n3 2 -1\n",
+        f"{BANNER[1:]} complex hermitian \n4 4 3\n2 1 1 0\n3 2 0 1\n4 4 1 0\n",
+        "c x\np edge 4 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\nn 1 9\n",
+        "p sp 4 2\na 1 2 7\na 2 3 7\n",
+        "p tw 4 2\n1 2\nc x\n2 3\n",
+        "% x\n4 2\n2\n1 3\n% y\n2\n\n",
+        "4 2 1\n2 9\n1 9 3 9\n2 9\n\n",
+        "4 2 10\n9 2\n9 1 3\n9 2\n9\n",
+        "4 2 011 2\n9 9 2 8\n9 9 1 8 3 8\n9 9 2 8\n9 9\n",
+        "4 2 100\n9 2\n9 1 3\n9 2\n9\n",
+        "4 2 111\n7 9 2 8\n7 9 1 8 3 8\n7 9 2 8\n7 9\n",
+        "*Vertices 4\n*Arcs\n1 2 0.5\n*Edges\n3 2\n",
+        "% x\n*vertices 4\n*edgeslist\n2 1 3\n",
+        "*Vertices 4\n*Matrix\n0 1 0 0\n0 0 2.5 0\n0 0 0 0\n0 0 0 0\n",
+        'Creator "x"\ngraph [ directed 1 node [id 1] node [id 2 label "]"] node [id 3] node [id 4]'
+        " edge [source 1 target 2 graphics [source 4]] edge [target 2 source 3] ]",
+        GRAPHML.format(
+            '<node id="4"><graph><node id="1"/></graph></node><node id="2"/><node id="3"/>'
+            '<edge source="1" target="2"><data><edge source="1" target="4"/></data></edge>'
+            '<edge source="3" target="2" directed="true"/>'
+        ),
+    ],
+)
+def test_recognized_from_content_alone(text):
+    assert content(read(text)) == content_of(PATH, [4])
+
+
+def test_stored_zeros_are_edges_and_are_reported():
+    graph = read(f"{BANNER} real general\n3 3 2\n1 2 0.0e+00\n2 3 0.01\n")
+    assert (graph.m, graph.reading["files"][0]["stored_zeros"]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "format", "problem"),
+    [
+        (f"{BANNER} pattern general\n3 4 1\n1 2\n", None, "rectangular"),
+        (f"{BANNER} pattern general\n3 3 2\n1 2\n", None, "cut short"),
+        (f"{BANNER} pattern general\n3 3 1\n1 4\n", None, "line 3.*outside"),
+        ("p edge 3 2\ne 1 2\n", None, "cut short"),
+        ("p edge 3 1\ne 0 2\n", None, "line 2"),
+        ("p cnf 3 1\n1 2 0\n", None, "not a graph"),
+        ("3 2\n2\n1 3\n", "metis", "cut short"),
+        ("3 2\n2\n1 9\n2\n", "metis", "line 3"),
+        ('*Vertices 3\n1 "a"\n', None, "cut short"),
+        ("*Vertices 2\n*Edges\n1 3\n", None, "line 3"),
+        ("graph [ node [ id 1 ]", None, "cut short"),
+        ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", None, "no node declares"),
+        ('<graphml><graph><node id="a"/>', None, "cut short"),
+        (GRAPHML.format("<hyperedge/>"), None, "hyperedge"),
+        ('<!DOCTYPE g [<!ENTITY a "b">]>' + GRAPHML.format('<node id="&a;"/>'), None, "entities"),
+        ('<!DOCTYPE g SYSTEM "g.dtd">' + GRAPHML.format('<node id="&a;"/>'), None, "entities"),
+    ],
+)
+def test_refusals(text, format, problem):
+    with pytest.raises(psacert.GraphError, match=problem):
+        read(text, format=format)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p edge 99999999999 0\n",
+        "*Vertices 2000000000\n",
+        f"{BANNER} pattern general\n2000000000 2000000000 0\n",
+        "graph [ " + "a [ " * 200,
+        "<graphml>" + "<a>" * 200,
+    ],
+)
+def test_limits(text):
+    with pytest.raises(psacert.LimitError):
+        read(text, max_memory="1G")
+
+
+def test_binary_files_that_are_cut_or_hold_no_ids():
+    def npy(array):
+        np.save(file := io.BytesIO(), np.array(array))
+        return file.getvalue()
+
+    parquet = pd.DataFrame({"source": [1, None], "target": [2, 3]}).to_parquet()
+    for data, problem in [
+        (npy(PATH)[:-1], "cut short"),
+        (npy([[1, None]]), "object"),
+        (npy([[1.5, 2]]), "whole number"),
+        (npy(np.eye(3)), "shape"),
+        (parquet[:-9], "cut short"),
+        (parquet, "row 2: column 'source' has no value"),
+    ]:
+        with pytest.raises(psacert.GraphError, match=problem):
+            psacert.read_graph(io.BytesIO(data))

@@ -1,0 +1,73 @@
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import rustworkx
+
+import psacert
+from tests.oracles import content, content_of, is_proper
+
+EDGES = [(0, 1), (1, 2), (2, 0), (2, 3)]
+NETWORK = nx.Graph(EDGES)
+NETWORK.add_node(4)
+
+
+def as_rustworkx():
+    graph = rustworkx.PyGraph()
+    graph.add_nodes_from(range(5))
+    graph.add_edges_from_no_data(EDGES)
+    return graph
+
+
+@pytest.mark.parametrize(
+    ("source", "isolated"),
+    [
+        (NETWORK, [4]),
+        (nx.MultiDiGraph(NETWORK), [4]),
+        (igraph.Graph(5, EDGES), [4]),
+        (as_rustworkx(), [4]),
+        (nx.to_scipy_sparse_array(NETWORK), [4]),
+        (nx.to_scipy_sparse_array(NETWORK, format="lil"), [4]),
+        (pd.DataFrame([(9, v, u) for u, v in EDGES], columns=["weight", "target", "source"]), []),
+        (pd.DataFrame(EDGES), []),
+        (np.array(EDGES, np.uint8), []),
+        (np.array(EDGES, float).T, []),
+        (NETWORK.edges(data=True), []),
+        (NETWORK.edges, []),
+        (set(EDGES), []),
+    ],
+)
+def test_objects(source, isolated):
+    assert content(psacert.Graph(source)) == content_of(EDGES, isolated)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        nx.grid_2d_graph(4, 5),
+        nx.path_graph([1, "1", (1,), ("1", (2, ())), -(2**70), "", np.int64(7)]),
+        nx.les_miserables_graph(),
+    ],
+)
+def test_labels_come_back_and_go_into_networkx(network):
+    nx.set_node_attributes(network, psacert.decode(psacert.encode(network)), "color")
+    colors = {node: data["color"] for node, data in network.nodes(data=True)}
+    assert all(type(color) is int for color in colors.values())
+    assert is_proper(network.edges, colors)
+
+
+def test_igraph_names_are_labels():
+    assert content(psacert.Graph(igraph.Graph.TupleList(["ab", "bc"]))) == content_of(["ab", "bc"])
+
+
+@pytest.mark.parametrize("label", [1.5, None, True, b"x", frozenset(), "\ud800", float("nan")])
+def test_a_label_that_cannot_be_stored(label):
+    with pytest.raises(psacert.GraphError, match="cannot be stored"):
+        psacert.Graph([(label, "a")])
+
+
+@pytest.mark.parametrize("source", [7, {1: [2]}, [(1,)], np.eye(3), b"1 2\n"])
+def test_what_is_no_graph(source):
+    with pytest.raises(psacert.GraphError):
+        psacert.Graph(source)
