@@ -16,7 +16,7 @@ from psacert.plans import Plan
 from psacert.recovery import recover
 
 _BYTES = (bytes, bytearray, memoryview)
-_CHUNK = 1 << 24
+_CHUNK = 1 << 20
 
 
 def decode(
@@ -90,7 +90,7 @@ def _read(file: IO[bytes], limit: int) -> bytearray:
         data += chunk
     container.check_start(data)
     memory.require(files.size_of(file) or 0, limit, "reading this file")
-    while chunk := file.read(_CHUNK):
+    for chunk in files.chunks(file, _CHUNK):
         data += chunk
         memory.require(len(data), limit, "reading this file")
     return data

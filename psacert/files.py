@@ -47,6 +47,13 @@ def opened(source: Any) -> Iterator[tuple[IO[bytes], str]]:
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
 
 
+def chunks(file: IO[bytes], size: int) -> Iterator[bytes]:
+    # A buffered `read` waits for all its bytes, and does not notice Ctrl-C between them.
+    read = file.read1 if isinstance(file, io.BufferedReader) else file.read
+    while chunk := read(size):
+        yield chunk
+
+
 def size_of(file: IO[bytes]) -> int | None:
     """None unless it is a regular file."""
     try:

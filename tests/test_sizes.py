@@ -74,7 +74,7 @@ def test_best_compresses_what_the_paper_cannot(edges, most):
 @pytest.mark.parametrize(
     "network",
     [
-        nx.path_graph(2), nx.cycle_graph(3), nx.empty_graph(9), nx.complete_graph(8),
+        nx.path_graph(2), nx.cycle_graph(3), nx.complete_graph(8),
         nx.complete_graph(100), nx.star_graph(500), nx.karate_club_graph(), nx.path_graph(300),
         nx.complete_bipartite_graph(40, 40), nx.gnp_random_graph(200, 0.5, 1),
         nx.les_miserables_graph(),

@@ -6,7 +6,7 @@ import codecs
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 import numpy as np
@@ -25,11 +25,11 @@ _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = file.read()
+    plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
     try:
-        rows = list(_rows(data))
+        rows = list(_rows(data, plain))
     except ValueError as error:
         raise ColoringError(f"{name}: {error}") from None
-    plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
     guarded = {spelling.guarded(text): label for text, label in plain.items()}
     # A whole file is spelled one way. JSON, .npy and other programs put no guard on a formula.
     is_table = bool(rows) and rows[0][0].startswith("line")
@@ -40,7 +40,7 @@ def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
     return [(known[text] if text in known else guarded[text], color) for _, text, color in rows]
 
 
-def _rows(data: bytes) -> Iterator[_Row]:
+def _rows(data: bytes, names: Container[str]) -> Iterator[_Row]:
     if data.startswith(b"\x93NUMPY"):
         return _npy(data)
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -50,10 +50,10 @@ def _rows(data: bytes) -> Iterator[_Row]:
         raise ValueError("it is not UTF-8 text, JSON or .npy") from None
     if text.lstrip().startswith(("{", "[")) and text.rstrip().endswith(("}", "]")):
         return _json(text)
-    return _table(text)
+    return _table(text, names)
 
 
-def _table(text: str) -> Iterator[_Row]:
+def _table(text: str, names: Container[str]) -> Iterator[_Row]:
     """The color is the last field, so no delimiter has to be guessed."""
     line, first = 1, True
     for record in _RECORD.finditer(text):
@@ -69,9 +69,16 @@ def _table(text: str) -> Iterator[_Row]:
             yield place, name, int(row[2])
         elif quoted is None and (not rest.strip(",;") or rest.startswith("#")):
             continue
-        elif not first or re.search(r"[\t,; ][-+.\d]+$", rest) or not re.search(r"[^\W\d]", rest):
+        elif not (first and _is_header(record[0].strip(), names)):
             raise ValueError(f"{place}: {record[0].strip()!r:.60} is not a label and a color")
         first = False  # only the first row may be a header
+
+
+def _is_header(row: str, names: Container[str]) -> bool:
+    cells = re.fullmatch(r'(?:(.*)[\t,; ])?"?([^\W\d]\w*)"?', row)
+    return cells is not None and (
+        cells[2].lower() == "color" or (cells[1] or row).strip('" ') not in names
+    )
 
 
 def _json(text: str) -> Iterator[_Row]:

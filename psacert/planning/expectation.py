@@ -84,8 +84,7 @@ def expect(graph: Graph, lengths: U32, palette: int, *, neighbors: bool = False)
 def _expect(
     blocks: Iterable[U64], lengths: U32, palette: int, neighbors: bool
 ) -> tuple[Array, U64]:
-    terms = min(2 * int(lengths.max(initial=0)), palette)
-    falling = np.concatenate([[0.0], np.cumsum(np.log1p(-np.arange(terms) / palette))])
+    falling = falling_logs(lengths, palette)
     total: Array = np.zeros(_SPANS, object)
     volume = np.zeros(len(lengths) if neighbors else 0, np.uint64)
     for keys in blocks:
@@ -94,6 +93,12 @@ def _expect(
             _expectation.expect_conflicts(keys[span], lengths, falling, palette, by_span, volume)
             total += by_span.astype(object)
     return total, volume
+
+
+def falling_logs(lengths: U32, palette: int) -> F64:
+    """Σ log(1 - i/Q) over i < t, for each t that two of these lengths can sum to, up to Q."""
+    terms = min(2 * int(lengths.max(initial=0)), palette)
+    return np.concatenate([[0.0], np.cumsum(np.log1p(-np.arange(terms) / palette))])
 
 
 def entropy(weights: Array) -> float:

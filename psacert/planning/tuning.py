@@ -37,12 +37,14 @@ def tuned(order: Order, goal: Goal) -> tuple[U32, float]:
     """The budgets, and the bits that they are expected to take."""
     # The exact budgets meet δ too, so starting from them can only help.
     lengths = budgets.exact(order, goal)
+    if not goal.graph.m:
+        return lengths, 0.0
     # A hair under δ, so that rounding cannot tip the true bound over it.
     budget = goal.graph.n * math.exp(-goal.allowance.depth) * (1 - 1e-9)
     row_of, offered, risk = _offers(order.exposure, goal)
     best, least = lengths, math.inf
     for round_ in range(_ROUNDS + 1):
-        last = round_ == _ROUNDS or goal.graph.m == 0
+        last = round_ == _ROUNDS
         expected = expect(goal.graph, lengths, goal.palette, neighbors=not last)
         bits = expected.payload_bits(goal.coding) + length_bits(np.bincount(lengths))
         settled = round_ > 1 and bits > 0.998 * least

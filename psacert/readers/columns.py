@@ -51,7 +51,7 @@ def named_ends(header: Row) -> tuple[int, int] | None:
     places = {name: index for index, name in reversed(list(enumerate(names)))}
     found = []
     for rank, (one, other) in enumerate(_ENDS + _NUMBERED):
-        for name, index in places.items():
+        for name, index in (place for place in places.items() if one in place[0]):
             for rest, partner in (
                 (name.removeprefix(one), other + name.removeprefix(one)),
                 (name.removesuffix(one), name.removesuffix(one) + other),

@@ -9,6 +9,7 @@ from psacert.errors import GraphError
 from psacert.readers.request import DELIMITER_NAMES, WHITESPACE
 
 _QUOTED = re.compile(rb'"[^"]*"')
+_FIELD = re.compile(rb'(?<![^,;|\t\n])"(?:[^"]|"")*+"(?![^,;|\t\n])')  # may hold line breaks
 _DICT = re.compile(rb"^([^ \t]+( |\t)[^ \t]+)[ \t]\{.*\}$")
 _TWO_NUMBERS = re.compile(rb"[-+]?\d[\d.eE+-]*([ \t]+)[-+]?\d[\d.eE+-]*(?:[ \t]|$)")
 _DECIMAL_COMMA = re.compile(rb"(?<=[ ;|])-?\d+,\d+(?=[ ;|]|$)")
@@ -16,7 +17,8 @@ _DECIMAL_COMMA = re.compile(rb"(?<=[ ;|])-?\d+,\d+(?=[ ;|]|$)")
 
 def detect(lines: Sequence[bytes], name: str) -> str:
     """`lines` are the first lines that are neither blank nor comments."""
-    bare = [_QUOTED.sub(b"x", line[:4096]).strip() for line in lines]
+    records = _FIELD.sub(b"x", b"\n".join(line[:4096] for line in lines)).splitlines()
+    bare = [_QUOTED.sub(b"x", line).strip() for line in records]
     bare = [line for line in bare if line.strip(b",;| \t")] or bare
 
     def most(count: int) -> bool:

@@ -117,7 +117,7 @@ class Source:
 
     def _read(self, file: IO[bytes]) -> Iterator[bytes]:
         with files.explained(self.name, "read"):
-            while chunk := file.read(BLOCK):
+            for chunk in files.chunks(file, BLOCK):
                 self.position += len(chunk)
                 yield chunk
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from psacert.readers import _rows, columns, delimiters
@@ -41,10 +41,7 @@ def survey(source: Source, request: Request) -> Table:
     hint = lines.pop(0) if lines and re.fullmatch(rb"sep=[,;|\t]", lines[0].text) else None
     delimiter = request.delimiter or (hint and hint.text[-1:].decode())
     delimiter = delimiter or delimiters.detect([line.text for line in lines], source.name)
-    rows = [_Sample(line, _fields(line.text, delimiter, marks)) for line in lines]
-    # Dropping a line that opens a quote would let the lines inside it pass for rows.
-    rows = rows[: next((i for i, row in enumerate(rows) if not row.fields), len(rows))]
-    rows = [row for row in rows if any(row.fields)]
+    rows = [row for row in _records(lines, delimiter, marks) if any(row.fields)]
     remarks: list[str] = []
     warnings: list[str] = []
 
@@ -141,6 +138,17 @@ def _head(source: Source, marks: str) -> tuple[list[Line], list[Line]]:
         if len(lines) == _SAMPLE_ROWS or (lines and line.end > lines[0].end + (1 << 20)):
             break
     return comments, lines
+
+
+def _records(lines: Sequence[Line], delimiter: str, marks: str) -> Iterator[_Sample]:
+    """A row with a line break inside quotes counts as its last line."""
+    held = b""
+    for line in lines:
+        if fields := _fields(held + line.text, delimiter, marks):
+            yield _Sample(line._replace(text=held + line.text), fields)
+            held = b""
+        else:
+            held += line.text + b"\n"
 
 
 def _fields(text: bytes, delimiter: str, marks: str) -> Row:

@@ -91,6 +91,7 @@ def test_a_signal_stops_the_work_and_leaves_nothing(here, number, flags):
         process.stdin.flush()
         # A terminal signals the whole group, and `kill` one process.
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
+        process.stdin.close()
         assert process.wait(60) == 128 + number
         assert process.stderr.read() == (b"psacert: interrupted\n" * (number == signal.SIGINT))
     assert os.listdir() == []

@@ -51,6 +51,7 @@ def read(text, **options):
         ("Source,Target,Type\nann,bob,Undirected\nbob,cy,Undirected\n", NAMES),
         ("ann,bob\nbob,cy\n", NAMES),
         ('"a,1","b ""x"""\n"line\nbreak",a\n', [("a,1", 'b "x"'), ("line\nbreak", "a")]),
+        ('who,whom,calls\n"a\nb",c,1\n', [("a\nb", "c")]),
         ("Doe, J.\tRoe, R.\nRoe, R.\tPoe, E.\n", [("Doe, J.", "Roe, R."), ("Roe, R.", "Poe, E.")]),
         ("C# F#\nNA nan\n", [("C#", "F#"), ("NA", "nan")]),
         ("1.10 1.1\n1.1 2\n", [("1.10", "1.1"), ("1.1", "2")]),

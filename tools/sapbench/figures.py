@@ -13,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 
 import psacert
 from psacert import forecasting
+from psacert.forecasting import bounds
 from tools.sapbench.instances import Instance
 from tools.sapbench.tables import METHODS, means, query_costs
 from tools.sapbench.trials import BEST
@@ -98,7 +99,7 @@ def _barrier(figure: Figure, at_one: pd.DataFrame) -> None:
         plans = [psacert.plan(graph, method=method, plan_seed=0) for method in ("peel", "apst")]
         peel, apst = (forecasting.sizes(graph, plan, "paper") for plan in plans)
         lists, edges = (peel[key] / apst[key] for key in ("list_volume", "expected_conflict_edges"))
-        dense = forecasting.barrier(graph, plans[0])["share"]
+        dense = bounds.barrier(graph, plans[0])["share"]
         for values, name, color in (
             (plans[1].budgets, "list length, apst", "#D55E00"),
             (plans[0].budgets, "list length, peel", "#0072B2"),

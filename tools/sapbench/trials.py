@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import psacert
 from psacert import forecasting, parallel, progress, sampling
+from psacert.forecasting import bounds
 from psacert.options import METHODS
 from tools.sapbench.instances import Instance
 
@@ -63,7 +64,7 @@ def _draws(
     choice: dict[str, Any] = {"best": True} if method == BEST else {"method": method}
     with progress.timing() as planning:
         plan = psacert.plan(graph, alpha=alpha, plan_seed=plan_seed, **choice)
-    forecast, audit = forecasting.sizes(graph, plan, coding), forecasting.audit(plan)
+    forecast, audit = forecasting.sizes(graph, plan, coding), bounds.audit(plan)
     shared = {"method": method, "alpha": alpha, "plan_seed": plan_seed}
     shared |= {key: forecast[key] for key in _FORECAST}
     shared |= {"audit_ratio": audit["ratio"], "factor_two_share": audit["factor_two_share"]}

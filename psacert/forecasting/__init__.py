@@ -1,33 +1,39 @@
-"""What encoding a graph will give, and how its plan stands against the paper's bounds."""
+"""What encoding a graph will give, worked out without drawing a list."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from psacert import codec, options, parallel
-from psacert.arrays import U32, U64, Array
+from psacert.arrays import U32 as U32
+from psacert.arrays import U64 as U64
+from psacert.arrays import Array as Array
 from psacert.codec import container
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.outline import EDGES, LISTS, describe
 from psacert.edges import EdgesInMemory
 from psacert.errors import PlanError
+from psacert.forecasting.bounds import structure
+from psacert.forecasting.edge_size import compact_edge_bits
 from psacert.graph import Graph
 from psacert.planning import fit, make_plan, settle
 from psacert.planning import plan as new_plan
-from psacert.planning.budgets import Allowance, by_exposure, calibrated, optimal
-from psacert.planning.expectation import expect, overlap
+from psacert.planning.budgets import Allowance as Allowance
+from psacert.planning.budgets import by_exposure as by_exposure
+from psacert.planning.budgets import calibrated as calibrated
+from psacert.planning.budgets import optimal as optimal
+from psacert.planning.expectation import expect
+from psacert.planning.expectation import overlap as overlap
 from psacert.planning.orders import Orders
 from psacert.plans import Plan
 from psacert.progress import phase
-from psacert.provenance import ratio
+from psacert.provenance import ratio, width
 from psacert.readers import as_graph
 
-_DENSE = 0.5  # the paper's β: an exposure of this share of the palette is dense
 _CONFIDENCE = 0.95
 
 
@@ -43,7 +49,7 @@ def forecast(
         graph = as_graph(graph)
         plan = new_plan(graph) if plan is None else fit(plan, graph)
         with phase("forecasting"):
-            report = sizes(graph, plan, coding) | _structure(graph, plan)
+            report = sizes(graph, plan, coding) | structure(graph, plan)
     return report | {"verdict": _verdict(report), "input": graph.reading}
 
 
@@ -97,8 +103,10 @@ def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
         "labels": 8 * len(labels.payload),
         "lengths": 8 * len(lengths.payload),
         "lists": plan.list_volume * expected.color_bits(coding),
-        "edges": round(expected.conflict_edges * expected.edge_bits(coding)),
+        "edges": round(expected.conflict_edges * expected.edge_bits("paper")),
     }
+    if coding == "compact":
+        bits["edges"] = round(compact_edge_bits(graph, plan, expected))
     empty = [Section(type_, 1, b"") for type_ in (labels.type, lengths.type, LISTS, EDGES)]
     bits["framing"] = 8 * len(container.join(container.CERTIFICATE, b"", empty))
     file_bytes = sum((size + 7) // 8 for size in bits.values())
@@ -125,79 +133,6 @@ def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
     }
 
 
-def audit(plan: Plan) -> dict[str, Any]:
-    """The list volume against H(σ), the least that equal allowances permit in this order."""
-    exposure, allowance, palette = _exposure(plan), _allowance(plan), plan.palette
-    least = int(by_exposure(optimal, exposure, palette, allowance).sum(dtype=np.uint64))
-    sufficient = by_exposure(calibrated, exposure, palette, allowance)
-    certified = (exposure <= palette // 2) & (sufficient <= exposure // 2)
-    return {
-        "lower_bound": least,
-        "ratio": plan.list_volume / least if least else None,
-        "factor_two_share": int(certified.sum()) / max(plan.n, 1),
-    }
-
-
-def barrier(graph: Graph, plan: Plan) -> dict[str, Any]:
-    """What vertices of dense exposure force on any plan with this order and equal allowances."""
-    dense = _exposure(plan) >= _DENSE * plan.palette
-    count, inside = int(dense.sum()), sum(graph._store.fold(_count_inside, dense))
-    shortest = min(
-        math.floor(_DENSE * plan.palette / 2) + 1,
-        max(1, math.ceil(_allowance(plan).depth / math.log(2 / _DENSE))),
-    )
-    return {
-        "beta": _DENSE,
-        "share": count / max(plan.n, 1),
-        "shortest_list": shortest,
-        "list_volume_bound": shortest * count,
-        "conflict_edges_bound": inside * overlap(shortest, shortest, plan.palette)
-        if inside
-        else 0.0,
-    }
-
-
-def transfer(exposure: U32, profile: U32, palette: int) -> float | None:
-    """The largest θ ≤ 1 with b ≤ Q^(1-θ)·p^θ at every vertex, if there is one."""
-    above = exposure > profile
-    if not profile[above].all():
-        return None
-    ratios = np.log(palette / exposure[above]) / np.log(palette / profile[above])
-    return float(ratios.min(initial=1))
-
-
-def _structure(graph: Graph, plan: Plan) -> dict[str, Any]:
-    origin, exposure = plan._provenance, _exposure(plan)
-    profile = theta = None
-    if origin.order == "peel":
-        profile = exposure
-    elif isinstance(graph._store, EdgesInMemory):
-        profile = Orders(graph, origin.plan_seed).peel.exposure
-        if origin.order == "degree":
-            theta = transfer(exposure, profile, plan.palette)
-    return {
-        "degeneracy": None if profile is None else int(profile.max(initial=0)),
-        "max_exposure": int(exposure.max(initial=0)),
-        "audit": audit(plan),
-        "dense_exposure": barrier(graph, plan),
-        "theta": theta,
-    }
-
-
-def _count_inside(blocks: Iterable[U64], chosen: Array) -> int:
-    ends = (keys.view(np.uint32).reshape(-1, 2) for keys in blocks)
-    return sum(int(chosen[pairs].all(axis=1).sum()) for pairs in ends)
-
-
-def _exposure(plan: Plan) -> U32:
-    assert plan._exposure is not None
-    return plan._exposure
-
-
-def _allowance(plan: Plan) -> Allowance:
-    return Allowance(max(plan.n, 1), plan._provenance.delta, plan._provenance.alpha)
-
-
 def _verdict(report: dict[str, Any]) -> str:
     real, ideal = report["expected_real_ratio"], report["expected_ideal_ratio"]
     if real is None:
@@ -216,7 +151,7 @@ def _verdict(report: dict[str, Any]) -> str:
             cause += ", but the lists come from the seed"
         return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
     bits = {section["name"]: section["bits"] for section in report["expected_sections"]}
-    if ratio(bits["lists"] + bits["edges"], report["n"], report["m"]) < 1:  # type: ignore[operator]
+    if bits["lists"] + bits["edges"] < 2 * report["m"] * width(report["n"]):
         small = bits["header"] + bits["framing"] > bits["labels"] + bits["lengths"]
         cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
         advice = "a graph this small is best sent whole" if small else advice
