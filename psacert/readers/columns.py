@@ -92,6 +92,11 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
     """The id columns of a table that came with no --columns. Refuses what is ambiguous."""
     if header and (ends := named_ends(header)):
         return ends
+    if _is_matrix(header, rows):
+        raise GraphError(
+            f"{name} looks like an adjacency matrix, not a list of edges; save it as Matrix "
+            "Market, or give --columns if it is a list"
+        )
     width = len(header) if header else min(map(len, rows), default=2)
     candidates = [index for index in range(width) if column(rows, index) or not rows]
     if header:
@@ -116,6 +121,10 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
     elif not set(first) & set(second):
         if any(not is_number(value) for value in set(third) & {*first, *second}):
             doubt = "its third column holds ids too"
+        elif _are_times(first) and not _are_times(second) and not _are_times(third):
+            doubt = "its first column holds times"
+        elif len(set(second)) < len(set(third)) and all(value[0].isalpha() for value in third):
+            doubt = "its third column varies as ids do"
         elif header and len(candidates) > 4:
             doubt = "no names say which"
     if doubt:
@@ -135,6 +144,30 @@ def listed(header: Row) -> str:
 def counts_rows(values: list[str]) -> bool:
     counts = [str(number) for number in range(len(values) + 1)]
     return len(values) >= 3 and values in (counts[:-1], counts[1:])
+
+
+def _is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
+    """Whether the rows are the top of a square of numbers, perhaps with names along two sides."""
+    if len(rows) < 3 or len({len(row) for row in rows}) > 1:
+        return False
+    names = [row[0] for row in rows]
+    if header and list(header[1 - len(rows[0]) :][: len(rows)]) == names:
+        return all(is_number(field) for field in rows[0][1:] if field)
+    cells = [row[: len(rows)] for row in rows]
+    # A long sample is only the top of its file.
+    if len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10:
+        return False
+    if not all(is_number(field) for row in cells for field in row):
+        return False
+    square = [[float(field.replace(",", ".")) for field in row] for row in cells]
+    symmetric = square == list(map(list, zip(*square, strict=True)))
+    hollow = not any(row[index] for index, row in enumerate(square))
+    return (symmetric and hollow) or {value for row in square for value in row} <= {0, 1}
+
+
+def _are_times(values: list[str]) -> bool:
+    """Dates, or Unix seconds."""
+    return all(re.match(r"\d{4}-\d\d-\d\d|1\d{9}$", value) for value in values)
 
 
 def _could_be_ids(values: list[str]) -> bool:

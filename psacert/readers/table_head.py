@@ -85,7 +85,7 @@ def survey(source: Source, request: Request) -> Table:
     names = (b"", b"")
     if header and top is not None and max(ends) < len(header):
         names = (header[ends[0]].encode(), header[ends[1]].encode())
-    two_sided = bool(comments) and re.match(rb"%\s*bip\b", comments[0].text) is not None
+    two_sided = bool(comments) and re.match(rb"%+\s*bip\b", comments[0].text) is not None
     if two_sided:
         remarks.append("two id spaces, labeled left:ID and right:ID")
     if not header and skipped and not counts:
