@@ -71,16 +71,18 @@ def rows_of(given: Any, labels: Labels) -> Iterable[tuple[Any, Any]]:
 
 def numbered_rows(rows: Iterable[tuple[Any, Any]], labels: Labels) -> tuple[U32, U32]:
     """The vertex numbers and the colors of (label, color) rows."""
-    vertices, colors = [], []
+    named, colors = [], []
     for row in rows:
         try:
             label, color = row
-            vertices.append(labels.vertices[label])
+            hash(label)
             colors.append(operator.index(color))
-        except KeyError:
-            raise ColoringError(f"the certificate has no vertex {label!r:.60}") from None
         except (TypeError, ValueError):
             raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
         if not 0 <= colors[-1] < MAX_PALETTE:
             raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
-    return np.array(vertices, np.uint32), np.array(colors, np.uint32)
+        named.append(label)
+    vertices = labels.locate(named)
+    if len(unknown := np.flatnonzero(vertices < 0)):
+        raise ColoringError(f"the certificate has no vertex {named[unknown[0]]!r:.60}")
+    return vertices.astype(np.uint32), np.array(colors, np.uint32)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +14,7 @@ from psacert.decoding import loaded
 from psacert.lists import Lists
 from psacert.plans import Plan
 
-_Batches = Iterator[list[Any]]
+_BATCH = 1 << 16
 
 
 def export(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any]:
@@ -23,36 +23,42 @@ def export(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any
     A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
     labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
     """
-    value = loaded(source, max_memory)
-    arrays = {key: [x for batch in batches for x in batch] for key, batches in _arrays(value)}
-    return {"palette": value.palette, **arrays}
+    content: dict[str, Any] = json.loads(b"".join(json_chunks(value := loaded(source, max_memory))))
+    return content | {"labels": value.labels.tolist()}  # JSON has no tuples
 
 
 def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
     """`export` as JSON, a batch at a time: as Python objects it would take ten times the memory."""
+    labels = map(value.labels.tolist, parallel.spans(value.n, _BATCH))
+    arrays = {"labels": _joined(labels)}
+    if isinstance(value, Plan):
+        arrays |= {"order": _items(value.order), "budgets": _items(value.budgets)}
+    else:
+        arrays |= {"lists": _lists(value.lists), "conflict_edges": _items(value.conflict_edges)}
     yield b'{"palette": %d' % value.palette
-    for key, batches in _arrays(value):
+    for key, items in arrays.items():
         yield f', "{key}": ['.encode()
-        for index, batch in enumerate(batches):
-            yield (", " * (index > 0) + json.dumps(batch)[1:-1]).encode()
+        yield from items
         yield b"]"
     yield b"}\n"
 
 
-def _arrays(value: Certificate | Plan) -> list[tuple[str, _Batches]]:
-    labels = ("labels", map(value.labels.tolist, parallel.spans(value.n, 1 << 16)))
-    if isinstance(value, Plan):
-        return [labels, ("order", _batches(value.order)), ("budgets", _batches(value.budgets))]
-    edges = _batches(value.conflict_edges)
-    return [labels, ("lists", _list_batches(value.lists)), ("conflict_edges", edges)]
+def _joined(batches: Iterable[list[Any]]) -> Iterator[bytes]:
+    """The batches' items, with commas between."""
+    for index, batch in enumerate(batches):
+        yield (", " * (index > 0) + json.dumps(batch)[1:-1]).encode()
 
 
-def _batches(array: Array) -> _Batches:
-    return (array[span].tolist() for span in parallel.spans(len(array), 1 << 16))
+def _items(array: Array) -> Iterator[bytes]:
+    return _joined(array[span].tolist() for span in parallel.spans(len(array), _BATCH))
 
 
-def _list_batches(lists: Lists) -> _Batches:
+def _lists(lists: Lists) -> Iterator[bytes]:
     for span in spans_by_volume(lists.offsets):
-        offsets = lists.offsets[span.start : span.stop + 1]
+        # A span's last list may be of any length, so it goes out in batches of its own.
+        offsets = lists.offsets[span]
         colors = lists.colors[offsets[0] : offsets[-1]].tolist()
-        yield [colors[start:stop] for start, stop in pairwise((offsets - offsets[0]).tolist())]
+        short = [colors[start:stop] for start, stop in pairwise((offsets - offsets[0]).tolist())]
+        yield (", " * (span.start > 0) + json.dumps([*short, []])[1:-2]).encode()
+        yield from _items(lists[span.stop - 1])
+        yield b"]"

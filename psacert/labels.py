@@ -63,6 +63,10 @@ class Labels(ABC):
         """Each label's vertex number."""
         return dict(zip(self.tolist(), range(len(self)), strict=True))
 
+    def locate(self, labels: Sequence[Any]) -> I64:
+        """Each given label's vertex number, or -1."""
+        return np.array([self.vertices.get(label, -1) for label in labels], np.int64)
+
     def show(self, vertex: int) -> str:
         """A label as a message prints it: short, and with no raw control character."""
         text = repr(self[int(vertex)])
@@ -84,6 +88,16 @@ class IntegerLabels(Labels):
 
     def canonical(self) -> memoryview:
         return self.values.astype("<i8", copy=False).view(np.uint8).data
+
+    def locate(self, labels: Sequence[Any]) -> I64:
+        # A few bytes of a file can claim more integers than a dict of them has room for.
+        fits = [isinstance(each, int | np.integer) and -(2**63) <= each < 2**63 for each in labels]
+        wanted = np.array(
+            [each if fit else 0 for each, fit in zip(labels, fits, strict=True)], "i8"
+        )
+        places = np.searchsorted(self.values, wanted)
+        found = np.searchsorted(self.values, wanted, side="right") > places
+        return np.where(found & np.array(fits, bool), places, -1)
 
     def _same(self, other: Any) -> bool:
         return np.array_equal(self.values, other.values)

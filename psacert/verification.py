@@ -15,7 +15,7 @@ from psacert.coloring import Coloring, numbered_rows, rows_of
 from psacert.decoding import info, loaded
 from psacert.errors import OptionError, RecoveryError, VerificationError
 from psacert.graph import Graph
-from psacert.labels import Labels, sort_key
+from psacert.labels import Label, Labels, sort_key
 from psacert.placement import Placement
 from psacert.progress import phase
 from psacert.provenance import payload_bits, ratio
@@ -60,7 +60,7 @@ def check(
     coloring: Any,
     max_ratio: float | None,
 ) -> dict[str, Any]:
-    if max_ratio is not None:
+    if max_ratio not in (None, 0):
         max_ratio = options.positive_number("--max-ratio", max_ratio)
     given = (*reading.values(), placement.temp_dir, placement.scheduler)
     if graph_source is None and any(value is not None for value in given):
@@ -170,10 +170,8 @@ def _check_coloring(certificate: Certificate, colors: U32) -> None:
 def _check_graph(certificate: Certificate, graph: Graph, recovered: Coloring) -> None:
     labels, claimed = certificate.labels, certificate._provenance
     if labels != graph.labels:
-        odd = min(set(labels).symmetric_difference(graph.labels), key=sort_key)
-        has, lacks = (
-            ("certificate", "graph") if odd in labels.vertices else ("graph", "certificate")
-        )
+        odd, is_ours = _first_difference(labels, graph.labels)
+        has, lacks = ("certificate", "graph") if is_ours else ("graph", "certificate")
         raise VerificationError(
             f"the {has} has the vertex {odd!r:.60} and the {lacks} does not "
             f"(n is {certificate.n:,} in the certificate and {graph.n:,} in the graph)"
@@ -203,6 +201,16 @@ def _check_graph(certificate: Certificate, graph: Graph, recovered: Coloring) ->
             raise VerificationError(
                 f"{name} is {stated} in the certificate and {found} in the graph"
             )
+
+
+def _first_difference(ours: Labels, theirs: Labels) -> tuple[Label, bool]:
+    """The least label that only one side has, and whether that side is ours."""
+    shared = min(len(ours), len(theirs))
+    for span in parallel.spans(shared, 1 << 16):
+        for a, b in zip(ours.tolist(span), theirs.tolist(span), strict=True):
+            if a != b:
+                return (a, True) if sort_key(a) < sort_key(b) else (b, False)
+    return (ours[shared], True) if len(ours) > shared else (theirs[shared], False)
 
 
 def _check_ratio(report: dict[str, Any], max_ratio: float) -> None:

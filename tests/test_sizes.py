@@ -59,10 +59,10 @@ def test_snap_sizes(snap, name, choices, key, most):
 @pytest.mark.parametrize(
     ("edges", "most"),
     [
-        (lambda: generators.erdos_renyi(50_000, 250_000, 1), 0.55),
-        (lambda: generators.nearly_regular(50_000, 8, 1), 0.55),
-        (lambda: generators.grid(225, 225), 0.55),
-        (lambda: next(generators.shuffled(generators.grid(225, 225), 1)), 0.55),
+        (lambda: generators.erdos_renyi(50_000, 250_000, 1), 0.34),
+        (lambda: generators.nearly_regular(50_000, 8, 1), 0.44),
+        (lambda: generators.grid(225, 225), 0.085),
+        (lambda: next(generators.shuffled(generators.grid(225, 225), 1)), 0.47),
     ],
 )
 def test_best_compresses_what_the_paper_cannot(edges, most):

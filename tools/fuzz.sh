@@ -17,7 +17,8 @@ fi
 mkdir -p build/fuzz
 tar -c --exclude='*.so' psacert spec tools setup.py pyproject.toml README.md | tar -x -C build/fuzz
 cd build/fuzz
-PSACERT_SANITIZE=1 CC=clang LDSHARED='clang -shared' "$python" setup.py -q build_ext --inplace
+PSACERT_SANITIZE=1 CC=clang LDSHARED='clang -shared' "$python" setup.py build_ext --inplace \
+    >build.log 2>&1 || { cat build.log; exit 1; }
 
 runtime=$("$python" -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 for target in "${targets[@]}"; do

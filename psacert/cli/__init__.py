@@ -14,6 +14,10 @@ from typing import NoReturn
 from psacert.errors import OptionError, PsacertError
 
 
+class _Signaled(BaseException):
+    """Ends the command as an exception does, so that drafts and spill folders are removed."""
+
+
 def run() -> NoReturn:
     """The console script. What it changes in the process, `main` leaves alone."""
     # Nothing here multiplies large matrices, and starting BLAS's threads takes time.
@@ -26,6 +30,8 @@ def run() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     status = main(sys.argv[1:])
+    if status > 128 and "distributed" not in sys.modules:
+        os._exit(status)  # all is cleaned up, and Python would wait for threads still in a kernel
     if status:
         # Output that could not be written is still buffered, and Python would try it again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
@@ -40,6 +46,8 @@ def main(arguments: Sequence[str]) -> int:
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
         return _fail("interrupted", 128 + signal.SIGINT)
+    except _Signaled as signaled:
+        return 128 + int(signaled.args[0])
     except MemoryError:
         return _fail("out of memory; --max-memory with --method lite encodes from disk", 1)
     except (PsacertError, OSError) as error:
@@ -74,5 +82,4 @@ def _fail(message: str, status: int) -> int:
 
 
 def _unwind(number: int, frame: FrameType | None) -> NoReturn:
-    """End by an exception, so that drafts and spill folders are removed."""
-    sys.exit(128 + number)
+    raise _Signaled(number)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psacert import edges, memory, parallel
-from psacert.arrays import U32, stable_ranks
+from psacert.arrays import U32, sort, stable_ranks
 from psacert.codec import _slots, _streams, bits
 from psacert.errors import DamagedError, LimitError
 from psacert.lists import Lists
@@ -51,15 +51,25 @@ def _read_buckets(payload: memoryview, count: int, lists: Lists) -> U32:
     if volume > memory.MAX_VERTICES:
         raise LimitError(f"psacert reads buckets for up to {memory.MAX_VERTICES:,} list entries")
     slots = _read_pairs(payload, count, volume)
-    keys = lists.colors
-    if lists.palette > volume + (1 << 16):
-        keys = np.unique(keys, return_inverse=True)[1].astype(np.uint32)
-    ends = np.zeros(min(lists.palette, volume + (1 << 16)), np.uint32)
-    owners = np.empty(volume, np.uint32)
-    _slots.fill(lists.offsets, keys, ends, owners)
-    if not _slots.to_vertices(slots, ends, owners):
+    if not _to_vertices(slots, lists):
         raise DamagedError("section edges joins two slots of different colors")
     return edges.directed_pairs(edges.directed_keys(slots))
+
+
+def _to_vertices(slots: U32, lists: Lists) -> bool:
+    """Replace pairs of slots by their vertices; False if a pair spans two colors."""
+    if lists.palette <= len(lists.colors) + (1 << 16):
+        ends, owners = np.zeros(lists.palette, np.uint32), np.empty_like(lists.colors)
+        _slots.fill(lists.offsets, lists.colors, ends, owners)
+        return _slots.to_vertices(slots, ends, owners)
+    # A counter for each color would take more than the lists do.
+    entries = lists.colors.astype(np.uint64)
+    entries <<= np.uint64(32)
+    entries |= np.repeat(np.arange(len(lists), dtype=np.uint32), lists.lengths())
+    sort(entries)
+    chosen = entries[slots]
+    slots[:] = chosen
+    return not np.any((chosen[:, 0] ^ chosen[:, 1]) >> np.uint64(32))
 
 
 def _read_pairs(payload: memoryview, count: int, places: int) -> U32:

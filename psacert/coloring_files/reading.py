@@ -14,9 +14,10 @@ import numpy as np
 from psacert import files
 from psacert.coloring_files import spelling
 from psacert.errors import ColoringError
-from psacert.labels import Label, Labels
+from psacert.labels import IntegerLabels, Label, Labels
 
 _RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
@@ -25,7 +26,9 @@ _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = file.read()
-    plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
+    plain: dict[str, Label] = {}
+    if not isinstance(labels, IntegerLabels):
+        plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
     try:
         rows = list(_rows(data, plain))
     except ValueError as error:
@@ -33,11 +36,17 @@ def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
     guarded = {spelling.guarded(text): label for text, label in plain.items()}
     # A whole file is spelled one way. JSON, .npy and other programs put no guard on a formula.
     is_table = bool(rows) and rows[0][0].startswith("line")
-    known = guarded if is_table and all(text in guarded for _, text, _ in rows) else plain
-    for place, text, _ in rows:
-        if text not in known and text not in guarded:
-            raise ColoringError(f"{name}, {place}: the certificate has no vertex {text!r:.60}")
-    return [(known[text] if text in known else guarded[text], color) for _, text, color in rows]
+    known = plain | guarded if is_table and all(r[1] in guarded for r in rows) else guarded | plain
+    if isinstance(labels, IntegerLabels):
+        found: list[Label] = [
+            int(text) if _INTEGER.fullmatch(text) else text for _, text, _ in rows
+        ]
+    else:
+        found = [known.get(text, text) for _, text, _ in rows]
+    if len(unknown := np.flatnonzero(labels.locate(found) < 0)):
+        place, text, _ = rows[unknown[0]]
+        raise ColoringError(f"{name}, {place}: the certificate has no vertex {text!r:.60}")
+    return [(label, color) for label, (_, _, color) in zip(found, rows, strict=True)]
 
 
 def _rows(data: bytes, names: Container[str]) -> Iterator[_Row]:
@@ -75,10 +84,11 @@ def _table(text: str, names: Container[str]) -> Iterator[_Row]:
 
 
 def _is_header(row: str, names: Container[str]) -> bool:
-    cells = re.fullmatch(r'(?:(.*)[\t,; ])?"?([^\W\d]\w*)"?', row)
-    return cells is not None and (
-        cells[2].lower() == "color" or (cells[1] or row).strip('" ') not in names
-    )
+    """Whether it ends in a word, and does not start with a vertex whose color is misspelled."""
+    if not (cells := re.fullmatch(r'(?:(.*)[\t,; ])?"?([^\W\d]\w*)"?', row)):
+        return False
+    label = (cells[1] or row).strip('" ')
+    return cells[2].lower() == "color" or not (label in names or _INTEGER.fullmatch(label))
 
 
 def _json(text: str) -> Iterator[_Row]:

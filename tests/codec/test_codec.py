@@ -63,6 +63,18 @@ def test_every_truncation_and_bit_flip_is_refused(name, read):
             read((int.from_bytes(data) ^ 1 << bit).to_bytes(len(data)))
 
 
+def test_export_across_batches():
+    plan = psacert.plan(nx.star_graph(70_000), method="apst", alpha=0.1)
+    certificate = psacert.sample(nx.star_graph(70_000), plan, seed=1)
+    assert certificate.list_volume > 2**20
+    assert psacert.export(certificate) == {
+        "palette": 70_001,
+        "labels": list(range(70_001)),
+        "lists": [colors.tolist() for colors in certificate.lists],
+        "conflict_edges": certificate.conflict_edges.tolist(),
+    }
+
+
 def test_every_form_of_a_file_is_read(tmp_path):
     data, path = SAMPLES["compact"], tmp_path / "file.psac"
     psacert.dump(psacert.loads(data), path, coding="compact")

@@ -62,6 +62,14 @@ def test_under_the_limit_cost_follows_the_content(draft, here):
     assert "over the limit of 50.0 MiB" in error("verify", "claim.psac", "--max-memory", "50M")
 
 
+def test_checking_many_vertices_against_small_files_stays_within_the_cap(here):
+    (here / "claim.psac").write_bytes(claim(8 * 10**6, 1, 1).write())
+    (here / "rows").write_text("0\t0\n")
+    for flag, witness in (("--coloring", "vertex 1 no color"), ("--graph", "has the vertex 1 ")):
+        message = error("verify", "claim.psac", flag, "rows", "--threads", 1, preexec_fn=capped)
+        assert witness in message
+
+
 def test_a_hub_with_a_huge_list_and_many_conflict_edges(here):
     leaves, palette = 50_000, 2 * 10**6
     draft = claim(leaves + 1, 1, palette)
