@@ -19,6 +19,10 @@ class Console:
         self.quiet = bool(flags.get("quiet"))
         self.force = bool(flags.get("force"))
         self._threads = flags.get("threads")
+        if flags.get("scheduler"):
+            import logging
+
+            logging.disable()  # Dask logs tracebacks for the failures that we explain in a line
         self._inputs: list[Any] = []
         self._outputs: set[str] = set()
         self._data_on_stdout = False

@@ -19,7 +19,7 @@ from psacert.errors import ClusterError, OptionError, PsacertError
 
 _R = TypeVar("_R")
 
-CONNECT_SECONDS = 5
+CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
 _SHARD_BYTES = (1 << 20, 1 << 28)  # the least that is worth a task, and the most for one
 

@@ -4,13 +4,13 @@ import logging
 import os
 import signal
 import socket
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import psacert
-from tests.processes import error, run
+from tests.processes import error, run, wait_for
 from tools import generators
 
 # Dask leaves sockets for the collector when a worker is killed.
@@ -103,7 +103,17 @@ def test_an_unreachable_scheduler(edge_file):
     assert os.listdir() == ["graph.edges"]
 
 
+def test_a_scheduler_that_goes_away(edge_file):
+    with ThreadPoolExecutor(1) as pool:
+        with local_cluster(0) as cluster:
+            flags = ("--best", "--scheduler", cluster.scheduler_address, "--temp-dir", ".")
+            message = pool.submit(error, "encode", edge_file, *flags)
+            wait_for(lambda: len(cluster.scheduler.client_comms))
+        assert "Dask" in message.result()
+    assert os.listdir() == ["graph.edges"]
+
+
 def test_a_cluster_with_no_workers(edge_file, monkeypatch):
     monkeypatch.setattr("psacert.partitioned.cluster.NO_WORKER_SECONDS", 0)
     with local_cluster(0) as cluster, pytest.raises(psacert.ClusterError, match="no workers"):
-        psacert.encode(Path(edge_file), best=True, scheduler=cluster.scheduler_address)
+        psacert.encode(edge_file, best=True, scheduler=cluster.scheduler_address)
