@@ -58,7 +58,9 @@ def rows_of(given: Any, labels: Labels) -> Iterable[tuple[Any, Any]]:
         from psacert.coloring_files.reading import read_rows
 
         return read_rows(given, labels)
-    if isinstance(given, Mapping):
+    if isinstance(given, np.ndarray) and given.shape == (len(labels),):  # as `Coloring.array`
+        return zip(labels, given.tolist(), strict=True)
+    if hasattr(given, "items"):  # a mapping, or a pandas series
         return [
             (label, color)
             for label, colors in given.items()

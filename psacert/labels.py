@@ -35,7 +35,7 @@ class Labels(ABC):
     def __len__(self) -> int: ...
 
     @abstractmethod
-    def __getitem__(self, vertex: int) -> Label: ...
+    def _label(self, vertex: int) -> Label: ...
 
     @abstractmethod
     def tolist(self, span: slice = _ALL, /) -> list[Any]: ...
@@ -43,6 +43,9 @@ class Labels(ABC):
     @abstractmethod
     def canonical(self) -> bytes | memoryview:
         """The bytes that the graph's fingerprint hashes."""
+
+    def __getitem__(self, vertex: int | slice) -> Any:
+        return self.tolist(vertex) if isinstance(vertex, slice) else self._label(vertex)
 
     def __iter__(self) -> Iterator[Label]:
         return iter(self.tolist())
@@ -80,7 +83,7 @@ class IntegerLabels(Labels):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, vertex: int) -> int:
+    def _label(self, vertex: int) -> int:
         return int(self.values[vertex])
 
     def tolist(self, span: slice = _ALL, /) -> list[Any]:
@@ -110,7 +113,7 @@ class TextLabels(Labels):
     def __len__(self) -> int:
         return len(self.texts)
 
-    def __getitem__(self, vertex: int) -> str:
+    def _label(self, vertex: int) -> str:
         return self.texts[range(len(self))[vertex]].decode()
 
     def tolist(self, span: slice = _ALL, /) -> list[Any]:
@@ -127,7 +130,7 @@ class MixedLabels(Labels):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, vertex: int) -> Label:
+    def _label(self, vertex: int) -> Label:
         return self.values[vertex]
 
     def tolist(self, span: slice = _ALL, /) -> list[Any]:

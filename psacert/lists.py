@@ -34,7 +34,9 @@ class Lists:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, vertex: int) -> U32:
+    def __getitem__(self, vertex: int | slice) -> Any:
+        if isinstance(vertex, slice):
+            return [self[each] for each in range(len(self))[vertex]]
         vertex = range(len(self))[vertex]
         return self.colors[self.offsets[vertex] : self.offsets[vertex + 1]]
 

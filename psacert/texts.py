@@ -60,7 +60,9 @@ class Texts:
         return np.insert(self.blob, self.offsets[1:], _TERMINATOR).tobytes()
 
     def part(self, span: slice) -> Texts:
-        start, stop, _ = span.indices(len(self))
+        start, stop, step = span.indices(len(self))
+        if step != 1 or start >= stop:
+            return self.take(np.arange(start, stop, step))
         offsets = self.offsets[start : stop + 1]
         return Texts(self.blob[offsets[0] : offsets[-1]], offsets - offsets[0])
 

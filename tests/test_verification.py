@@ -1,6 +1,8 @@
 """Each check, made to fail by a file from the independent writer."""
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
 import psacert
@@ -84,6 +86,11 @@ def test_properness_does_not_rest_on_the_intersection_code(monkeypatch):
 def test_faults_in_a_coloring(coloring, witness):
     with pytest.raises(psacert.VerificationError, match=witness):
         psacert.verify(file(), coloring=coloring)
+
+
+def test_a_coloring_as_an_array_or_a_series():
+    for coloring in (np.array(list(GOOD.values())), pd.Series(GOOD)):
+        assert "coloring" in psacert.verify(file(), coloring=coloring)["checks"]
 
 
 def test_max_ratio_is_held_to_the_file_as_it_is(hubs):

@@ -243,7 +243,7 @@ def _check_plot(console: Console, plot: str | None) -> None:
 
 
 def _beside(graph: str) -> str:
-    if graph == "-":
+    if graph == "-" or graph.startswith(("/dev/fd/", "/dev/stdin", "/proc/self/fd/")):
         return "-"
     stem, suffix = os.path.splitext(graph)
     if suffix.lower() in options.COMPRESSED_SUFFIXES:

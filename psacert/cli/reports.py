@@ -116,7 +116,10 @@ def forecast(report: Report) -> list[str]:
         theta = "no theta exists" if report["theta"] is None else f"theta {report['theta']:.3f}"
         lines.append(_row("transfer", f"{theta} from the peeling profile to this order"))
     if report["output"]:
-        lines.append(_row("plan saved", _name(report["output"])))
+        flags = f"--plan {report['output']} --coding {report['coding']}"
+        lines.append(
+            _row("plan saved", f"{_name(report['output'])}; for this size, encode {flags}")
+        )
     if "comparison" in report:
         lines += ["", *_comparison(report["comparison"])]
     return [*lines, "", report["verdict"]]

@@ -50,6 +50,8 @@ def format_of(target: Any, format: str | None) -> str:
         return options.one_of("--output-format", format, options.COLORING_FORMATS)
     name = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
     suffix = os.path.splitext(name)[1][1:].lower()
+    if f".{suffix}" in (*options.COMPRESSED_SUFFIXES, ".xlsx", ".xls", ".parquet", ".npz", ".zip"):
+        raise OptionError(f"a coloring is written as .tsv, .csv, .json or .npy, not as .{suffix}")
     return suffix if suffix in options.COLORING_FORMATS else "tsv"
 
 

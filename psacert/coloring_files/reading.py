@@ -17,7 +17,7 @@ from psacert.errors import ColoringError
 from psacert.labels import IntegerLabels, Label, Labels
 
 _RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
 _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
@@ -39,7 +39,7 @@ def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
     known = plain | guarded if is_table and all(r[1] in guarded for r in rows) else guarded | plain
     if isinstance(labels, IntegerLabels):
         found: list[Label] = [
-            int(text) if _INTEGER.fullmatch(text) else text for _, text, _ in rows
+            int(match[1]) if (match := _INTEGER.fullmatch(text)) else text for _, text, _ in rows
         ]
     else:
         found = [known.get(text, text) for _, text, _ in rows]

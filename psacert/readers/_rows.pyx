@@ -113,10 +113,6 @@ cdef inline bint is_zero(Field field) noexcept nogil:
     return True
 
 
-cdef inline bint equals(Field field, Text text, Py_ssize_t size) noexcept nogil:
-    return field.stop - field.start == size and memcmp(field.start, text, size) == 0
-
-
 cdef inline Text short_integer(Text at, int64_t *value) noexcept nogil:
     """Up to eight digits, all at once. Returns where they end, or NULL if there is no number."""
     cdef uint64_t digits = 0, others
@@ -143,8 +139,9 @@ cdef class Scanner:
     cdef Py_ssize_t width, widest
     cdef bint inline_comments, count_zeros, two_sided, plain
     cdef int64_t low, high
-    cdef bytes first_name, second_name
-    cdef Field names[2]
+    cdef bytes header_owner
+    cdef Text header
+    cdef Py_ssize_t header_size
 
     def __init__(self, layout):
         cdef uint64_t little_endian = 1
@@ -160,10 +157,8 @@ cdef class Scanner:
         self.count_zeros = layout.count_zeros
         self.two_sided = layout.two_sided
         self.low, self.high = layout.bounds or (-(1 << 63), (1 << 63) - 1)
-        self.first_name, self.second_name = layout.names
-        self.names[0].start, self.names[1].start = self.first_name, self.second_name
-        self.names[0].stop = self.names[0].start + len(self.first_name)
-        self.names[1].stop = self.names[1].start + len(self.second_name)
+        self.header_owner = layout.header
+        self.header, self.header_size = self.header_owner, len(self.header_owner)
         self.plain = layout.columns == (0, 1) and (<uint8_t *>&little_endian)[0]
 
     cdef inline Text plain_rows(
@@ -218,6 +213,9 @@ cdef class Scanner:
             if not tally.rowlike and self.could_be_row(at, end):
                 tally.rowlike = tally.lines + 1
             at = end_of_line(at, end)
+        elif self.repeats_header(at, end):
+            tally.headers += 1
+            at = end_of_line(at, end)
         elif end - at > 1 and self.starts[at[0]] == TAG and (at[1] == c" " or at[1] == c"\t"):
             at += 1
         while not ends_line(at, end) or index:
@@ -249,18 +247,14 @@ cdef class Scanner:
                     return TOO_WIDE
                 tally.ragged = tally.ragged or tally.lines + 1
             tally.zeros += self.count_zeros and zero and filled > last + 1
-            if self.repeats_header(ids):
-                tally.headers += 1
-                ids[0].start = NULL
         cursor[0] = past_break(at, end)
         tally.lines += 1 + crossed
         return DONE
 
-    cdef inline bint repeats_header(self, Field *ids) noexcept nogil:
-        return (
-            equals(ids[0], self.names[0].start, self.names[0].stop - self.names[0].start)
-            and equals(ids[1], self.names[1].start, self.names[1].stop - self.names[1].start)
-        )
+    cdef inline bint repeats_header(self, Text at, Text end) noexcept nogil:
+        if not 0 < self.header_size <= end - at or memcmp(at, self.header, self.header_size):
+            return False
+        return ends_line(skip_blanks(at + self.header_size, end, 0), end)
 
     def integers(self, const uint8_t[::1] data, int64_t[::1] out):
         """Returns a status, how far it got, and the tally. A row takes at least four bytes."""

@@ -6,10 +6,9 @@ import re
 from collections.abc import Sequence
 
 from psacert.errors import GraphError
+from psacert.readers import samples
+from psacert.readers.samples import Row, column, is_number
 
-Row = Sequence[str]
-
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _ENDS = (
     ("source", "target"), ("src", "dst"), ("from", "to"), ("src", "dest"), ("src", "tgt"),
     ("src", "trg"), ("src", "target"), ("source", "destination"), ("source", "dest"),
@@ -29,10 +28,6 @@ _ATTRIBUTE = re.compile(
 )
 
 
-def is_number(field: str) -> bool:
-    return _NUMBER.fullmatch(field) is not None
-
-
 def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", name).casefold()
 
@@ -41,16 +36,12 @@ def is_attribute(name: str) -> bool:
     return bool(_ATTRIBUTE.fullmatch(plain(name)) or _INDEX.fullmatch(plain(name)))
 
 
-def column(rows: Sequence[Row], index: int) -> list[str]:
-    return [row[index] for row in rows if index < len(row) and row[index]]
-
-
-def named_ends(header: Row) -> tuple[int, int] | None:
+def named_ends(header: Row, *, numbered_only: bool = False) -> tuple[int, int] | None:
     """The columns whose names say that they are an edge's two ends."""
     names = [plain(name[:100]) for name in header[:1000]]
     places = {name: index for index, name in reversed(list(enumerate(names)))}
     found = []
-    for rank, (one, other) in enumerate(_ENDS + _NUMBERED):
+    for rank, (one, other) in list(enumerate(_ENDS + _NUMBERED))[len(_ENDS) * numbered_only :]:
         for name, index in (place for place in places.items() if one in place[0]):
             for rest, partner in (
                 (name.removeprefix(one), other + name.removeprefix(one)),
@@ -90,90 +81,71 @@ def find(wanted: int | str, header: Row) -> int | None:
 
 def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int]:
     """The id columns of a table that came with no --columns. Refuses what is ambiguous."""
-    if header and (ends := named_ends(header)):
-        return ends
-    if _is_matrix(header, rows):
-        raise GraphError(
-            f"{name} looks like an adjacency matrix, not a list of edges; save it as Matrix "
-            "Market, or give --columns if it is a list"
-        )
-    width = len(header) if header else min(map(len, rows), default=2)
-    candidates = [index for index in range(width) if column(rows, index) or not rows]
-    if header:
-        unnamed = [index for index in candidates if not is_attribute(header[index])]
-        if len(unnamed) < 2:
-            unnamed = [i for i in candidates if not _ATTRIBUTE.fullmatch(plain(header[i]))]
-            unnamed = [i for i in unnamed if plain(header[i])] if len(unnamed) > 2 else unnamed
-        candidates = unnamed if len(unnamed) >= 2 else candidates
-    if len(candidates) < 2:
-        return 0, 1
-    if len(candidates) == 2:
-        return candidates[0], candidates[1]
 
-    first, second, third = (column(rows, index) for index in candidates[:3])
-    doubt = None
-    if counts_rows(first):
-        numbers = [all(map(is_number, values)) for values in (second, third)]
-        if not any(numbers):
-            return candidates[1], candidates[2]
-        if all(numbers) and _could_be_ids(third) and not _follows(second, first):
-            doubt = "its first column may number the rows"
-    elif not set(first) & set(second):
-        if any(not is_number(value) for value in set(third) & {*first, *second}):
-            doubt = "its third column holds ids too"
-        elif _are_times(first) and not _are_times(second) and not _are_times(third):
-            doubt = "its first column holds times"
-        elif len(set(second)) < len(set(third)) and all(value[0].isalpha() for value in third):
-            doubt = "its third column varies as ids do"
-        elif header and len(candidates) > 4:
-            doubt = "no names say which"
-    if doubt:
+    def refusal(doubt: str) -> GraphError:
         shown = f" Its columns are {listed(header)}." if header else ""
-        raise GraphError(
+        return GraphError(
             f"{name}: cannot tell which two columns are an edge's ends: {doubt}. "
             f"Give --columns, such as --columns 1,2 or --columns 2,3.{shown}"
         )
+
+    if header and (ends := named_ends(header)):
+        is_numbered = named_ends(header, numbered_only=True) == ends
+        if not is_numbered and named_ends(header[: min(ends)], numbered_only=True):
+            raise refusal("two pairs of names could be")
+        return ends
+    if shape := samples.other_shape(header, rows):
+        raise GraphError(f"{name} looks like {shape}, or give --columns if each row is one edge")
+    candidates = _candidates(header, rows)
+    if len(candidates) < 2:
+        return 0, 1
+    values = [column(rows, index) for index in candidates[:3]]
+    if len(values) == 3 and samples.counts_rows(values[0]):
+        if not any(all(map(is_number, each)) for each in values[1:]):
+            return candidates[1], candidates[2]
+        if samples.could_be_ids(values[2]) and not samples.is_path(*values[:2]):
+            raise refusal("its first column may number the rows")
+    doubt = (
+        _doubt_in_names([plain(header[index]) for index in candidates], values) if header else None
+    )
+    if doubt := doubt or (samples.doubt(*values) if len(values) == 3 else None):
+        raise refusal(doubt)
     return candidates[0], candidates[1]
+
+
+def _candidates(header: Row | None, rows: Sequence[Row]) -> list[int]:
+    """The columns that have values, less those named as an attribute or an index."""
+    width = len(header) if header else min(map(len, rows), default=2)
+    filled = [index for index in range(width) if column(rows, index) or not rows]
+    if not header:
+        return filled
+    unnamed = [index for index in filled if not is_attribute(header[index])]
+    if len(unnamed) < 2:
+        unnamed = [i for i in filled if not _ATTRIBUTE.fullmatch(plain(header[i]))]
+        unnamed = [i for i in unnamed if plain(header[i])] if len(unnamed) > 2 else unnamed
+    return unnamed if len(unnamed) >= 2 else filled
+
+
+def _doubt_in_names(names: list[str], values: list[list[str]]) -> str | None:
+    """Why the first two of these columns may not be the ends."""
+    ids = [name for name in names if name.endswith("id")]
+    if len(ids) >= 2 and ids != names[:2]:
+        return "other columns are named as ids"
+    if any(name in pair for name in names[:2] for pair in _ENDS[:3]) and any(
+        map(_ATTRIBUTE.fullmatch, names[:2])
+    ):
+        return "one end is named, and the other seems to be missing"
+    if len(values) < 3:
+        return None
+    first, second, third = map(set, values)
+    if len(names) > 4 and not first & second:
+        return "no names say which"
+    is_key = len(first) == len(values[0]) > 2 and samples.could_be_ids(values[2])
+    if is_key and len(second & third) > len(second & first):
+        return "its first column may identify the rows"
+    return None
 
 
 def listed(header: Row) -> str:
     shown = ", ".join(f"{index} {name!r:.40}" for index, name in enumerate(header[:20], 1))
     return shown + (f" and {len(header) - 20} more" if len(header) > 20 else "")
-
-
-def counts_rows(values: list[str]) -> bool:
-    counts = [str(number) for number in range(len(values) + 1)]
-    return len(values) >= 3 and values in (counts[:-1], counts[1:])
-
-
-def _is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
-    """Whether the rows are the top of a square of numbers, perhaps with names along two sides."""
-    if len(rows) < 3 or len({len(row) for row in rows}) > 1:
-        return False
-    names = [row[0] for row in rows]
-    if header and list(header[1 - len(rows[0]) :][: len(rows)]) == names:
-        return all(is_number(field) for field in rows[0][1:] if field)
-    cells = [row[: len(rows)] for row in rows]
-    # A long sample is only the top of its file.
-    if len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10:
-        return False
-    if not all(is_number(field) for row in cells for field in row):
-        return False
-    square = [[float(field.replace(",", ".")) for field in row] for row in cells]
-    symmetric = square == list(map(list, zip(*square, strict=True)))
-    hollow = not any(row[index] for index, row in enumerate(square))
-    return (symmetric and hollow) or {value for row in square for value in row} <= {0, 1}
-
-
-def _are_times(values: list[str]) -> bool:
-    """Dates, or Unix seconds."""
-    return all(re.match(r"\d{4}-\d\d-\d\d|1\d{9}$", value) for value in values)
-
-
-def _could_be_ids(values: list[str]) -> bool:
-    return len(set(values)) > 1 and all(value.isdecimal() for value in values)
-
-
-def _follows(second: list[str], counter: list[str]) -> bool:
-    """Whether the rows spell a path, which counts its rows without being an index."""
-    return second[:-1] == counter[1:]

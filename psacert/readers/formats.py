@@ -103,6 +103,10 @@ def _recognized(source: Source, request: Request) -> str:
         foreign = "DOT"
     elif words[:1] in ([b"e"], [b"c"]) and source.suffix in (".col", ".clq", ".dimacs", ".gr"):
         return "dimacs"
+    if foreign == "SIF":
+        raise GraphError(
+            f"{source.name} looks like SIF; if each row has one target, give --columns 1,3"
+        )
     if foreign:
         raise GraphError(
             f"{source.name} looks like {foreign}, which psacert does not read; convert it to an "

@@ -36,8 +36,8 @@ def edge_rows(array: Array, name: str) -> Array:
         return array.reshape(0, 2)
     if array.ndim != 2 or 2 not in array.shape:
         raise GraphError(
-            f"{name} has the shape {array.shape}, not (m, 2); choose two columns with --columns, "
-            "or give an adjacency matrix in sparse form"
+            f"{name} has the shape {array.shape}, not (m, 2); keep two columns (in a file, with "
+            "--columns), or give an adjacency matrix in sparse form"
         )
     return array if array.shape[1] == 2 else array.T
 

@@ -14,7 +14,7 @@ import numpy as np
 from psacert.arrays import Array
 from psacert.errors import GraphError
 from psacert.labels import Label, Labels, as_label, labels_of, sort_key
-from psacert.readers import columns
+from psacert.readers import columns, samples
 from psacert.readers.npy import as_ids, edge_rows
 
 
@@ -40,13 +40,26 @@ def convert(graph: Any) -> Pairs:
         return _sparse(graph)
     if "pandas" in libraries and hasattr(graph, "columns"):
         return _frame(graph)
+    if libraries & {"dask", "polars", "pyarrow"}:
+        raise GraphError("save this frame as Parquet and give the paths, or convert it to pandas")
+    if isinstance(graph, np.ndarray) and np.any(getattr(graph, "mask", False)):
+        raise GraphError("the array has masked entries; drop their rows")
+    if isinstance(graph, Sequence) and len(graph) == 3 and _is_matrix(graph):
+        raise GraphError("these rows look like an adjacency matrix; give it in sparse form")
     if isinstance(graph, np.ndarray):
         return _array("array", edge_rows(np.asarray(graph), "the array"))
     if isinstance(graph, Iterable) and not isinstance(graph, bytes | bytearray):
         if isinstance(graph, Mapping) and "networkx" not in libraries:
             raise GraphError("a mapping is ambiguous as a graph; give its edges as pairs")
         return _labeled("pairs", graph, ())
-    raise GraphError(f"a {type(graph).__name__} is not a graph, a path or an iterable of pairs")
+    raise GraphError(
+        f"expected a graph, a path or an iterable of pairs, not {type(graph).__name__}"
+    )
+
+
+def _is_matrix(rows: Sequence[Any]) -> bool:
+    square = all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows)
+    return square and samples.is_matrix(None, [list(map(str, row)) for row in rows])
 
 
 def _igraph(graph: Any) -> Pairs:
@@ -72,6 +85,9 @@ def _sparse(matrix: Any) -> Pairs:
 
 
 def _frame(frame: Any) -> Pairs:
+    # A named index is data, as after set_index or groupby.
+    if levels := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(levels)
     header = [str(name) for name in frame.columns]
     if len(header) < 2:
         raise GraphError("the frame needs two columns")
@@ -83,16 +99,22 @@ def _frame(frame: Any) -> Pairs:
             "cannot tell which two columns of the frame are an edge's ends; "
             "pass those two alone, as frame[[a, b]]"
         ) from None
-    first, second = (frame.iloc[:, index].to_numpy() for index in ends)
+    first, second = (_untimed(frame.iloc[:, index].to_numpy()) for index in ends)
     if first.dtype == second.dtype:
         return _array("frame", np.column_stack([first, second]))
     return _labeled("frame", zip(first.tolist(), second.tolist(), strict=True), ())
 
 
+def _untimed(values: Array) -> Array:
+    if values.dtype.kind in "mM":  # NumPy would hand these over as integers
+        raise GraphError(f"{values.dtype} values cannot be stored as labels; convert them to text")
+    return values
+
+
 def _array(kind: str, rows: Array) -> Pairs:
     if rows.dtype.kind in "iuf" and isinstance(ids := as_ids(rows, f"the {kind}"), np.ndarray):
         return Pairs(kind, ids)
-    return _labeled(kind, rows.tolist(), ())
+    return _labeled(kind, _untimed(rows).tolist(), ())
 
 
 def _labeled(kind: str, edges: Iterable[Any], nodes: Iterable[Any]) -> Pairs:
@@ -110,6 +132,8 @@ def _labeled(kind: str, edges: Iterable[Any], nodes: Iterable[Any]) -> Pairs:
         # A third item is a weight or a dict of attributes, as NetworkX has it.
         is_row = isinstance(edge, Sequence | np.ndarray) and not isinstance(edge, str | bytes)
         pair = tuple(edge) if is_row or isinstance(edge, set | frozenset) else ()
+        if getattr(edge, "_fields", ())[:1] == ("Index",):  # from pandas' itertuples
+            pair = pair[1:]
         if len(pair) != 2 and not (is_row and len(pair) == 3):
             raise GraphError(f"edge {len(ends) // 2} is {edge!r:.60}, not a pair of labels")
         ends.extend((code(pair[0]), code(pair[1])))

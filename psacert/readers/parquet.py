@@ -40,8 +40,6 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
             raise GraphError(f"{name} needs two columns, with different names")
         if request.columns:
             ends = columns.requested(request.columns, header, name)
-        elif named := columns.named_ends(header):
-            ends = named
         else:
             head = next(file.iter_batches(batch_size=100), None)
             rows = [list(map(str, row.values())) for row in head.to_pylist()] if head else []

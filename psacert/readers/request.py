@@ -68,9 +68,14 @@ def _is_mark(character: str) -> bool:
 def _columns(columns: str | Sequence[int | str] | None) -> tuple[int | str, ...] | None:
     if columns is None:
         return None
+    if not isinstance(columns, Sequence):
+        columns = [columns]
     chosen: list[int | str] = []
     for column in columns.split(",") if isinstance(columns, str) else columns:
-        if isinstance(column, str) and not column.strip().isdecimal():
+        # In a list, text is always a name, so that a column can be called "0".
+        if isinstance(column, str) and not (
+            isinstance(columns, str) and column.strip().isdecimal()
+        ):
             chosen.append(column.strip())
         else:
             position = int(column) if isinstance(column, str) else column

@@ -26,7 +26,7 @@ class Layout(NamedTuple):
     # delimiter inside a name, or an adjacency list, and either would be misread.
     width: int = ANY_WIDTH
     widest: int = ANY_WIDTH
-    names: tuple[bytes, bytes] = (b"", b"")  # of the id columns, to know a repeated header
+    header: bytes = b""  # a line to skip wherever it recurs, as in files joined end to end
     inline_comments: bool = False  # " #" ends a delimited row
     two_sided: bool = False  # the columns are separate id spaces
     tags: str = ""  # letters that may come before a row, as `e` does in DIMACS

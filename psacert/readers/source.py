@@ -128,8 +128,8 @@ class Source:
         start = self.peek(1024)
         if start.startswith(b"PK\x03\x04") or start[257:262] == b"ustar":
             raise GraphError(
-                f"{self.name} is a zip or tar archive, or a workbook; "
-                "unpack it, or save the sheet as CSV"
+                f"{self.name} is a zip or tar archive; unpack it, or save a workbook as CSV "
+                "and an .npz matrix as Matrix Market"
             )
         if start.startswith(b"\x89PSA"):
             raise GraphError(f"{self.name} is a psacert certificate or plan, not a graph")

@@ -57,10 +57,10 @@ def finish(table: Table, tally: Tally, ids: Callable[[], Ids], collector: Collec
             f"line {tally.ragged} has more fields than others; only two ids a row were read"
         )
     if tally.headers:
-        remarks.append(f"skipped {tally.headers:,} repeats of the header")
+        remarks.append(f"skipped lines that repeat the header: {tally.headers:,}")
     if table.stated_rows and count < table.stated_rows != 2 * count:
         warnings.append(
-            f"a comment states {table.stated_rows:,} edges, but there are {count:,} rows"
+            f"a comment states {table.stated_rows:,} edges, but the rows number {count:,}"
         )
     if not count:
         warnings.append("it has no rows")
@@ -82,7 +82,7 @@ def _has_vertices(ids: Ids, n: int) -> bool:
         return True
     if not isinstance(labels, IntegerLabels) or labels[0] < 0:
         return False
-    return n == labels[-1] + (labels[0] == 0)
+    return bool(n == labels[-1] + (labels[0] == 0))
 
 
 def _outside(ids: Ids, n: int, m: int, count: int) -> bool:

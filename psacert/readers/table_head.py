@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from psacert.readers import _rows, columns, delimiters
-from psacert.readers.columns import Row, is_number
 from psacert.readers.request import DELIMITER_NAMES, WHITESPACE, Notes, Request
 from psacert.readers.rows import ANY_WIDTH, Layout
+from psacert.readers.samples import MOST_COLUMNS, Row, are_times, column, counts_rows, is_number
 from psacert.readers.source import Line, Source, readable
 
 _SAMPLE_ROWS = 100
 _MOST_TITLE_LINES = 8
-_MOST_COLUMNS = 4  # of a bare edge list: two ids, a weight and a time
 
 
 class Table(NamedTuple):
@@ -73,18 +72,18 @@ def survey(source: Source, request: Request) -> Table:
     if counts and ends != (0, 1):
         counts, skipped = None, None
 
-    ids = [field for index in ends for field in columns.column(body, index)]
+    ids = [field for index in ends for field in column(body, index)]
     numeric = all(is_number(field.split(" #")[0].strip()) for field in ids)
     width = max(width, len(header or ()))
     has_dicts = any(re.search(rb"\s\{.*\}\s*$", row.line.text[:4096]) for row in rows[:3])
     if has_dicts and delimiter == WHITESPACE and not header:
         width = 2
-    widest = width if header and top is not None else max(width, _MOST_COLUMNS)
+    widest = width if header and top is not None else max(width, MOST_COLUMNS)
     if request.columns:
         width = widest = ANY_WIDTH if delimiter == WHITESPACE or not header else width
-    names = (b"", b"")
-    if header and top is not None and max(ends) < len(header):
-        names = (header[ends[0]].encode(), header[ends[1]].encode())
+    repeat = b""
+    if header and skipped and top is not None and _cannot_be_edge(header, ends, numeric):
+        repeat = skipped.text.strip(b" \t" if delimiter == WHITESPACE else b" ")
     two_sided = bool(comments) and re.match(rb"%+\s*bip\b", comments[0].text) is not None
     if two_sided:
         remarks.append("two id spaces, labeled left:ID and right:ID")
@@ -98,7 +97,7 @@ def survey(source: Source, request: Request) -> Table:
     }
     return Table(
         source.name,
-        Layout(delimiter, ends, marks, width, widest, names, numeric and "#" in marks, two_sided),
+        Layout(delimiter, ends, marks, width, widest, repeat, numeric and "#" in marks, two_sided),
         skipped.end if skipped else 0,
         skipped.number if skipped else 0,
         counts,
@@ -109,13 +108,20 @@ def survey(source: Source, request: Request) -> Table:
     )
 
 
+def _cannot_be_edge(header: Row, ends: tuple[int, int], numeric: bool) -> bool:
+    """Whether a row just like the header must be the header again. pandas' 0,1 need not be."""
+    if max(ends) >= len(header) or any(is_number(header[index]) for index in ends):
+        return False
+    return numeric or len(header) > 2 or columns.named_ends(header) is not None
+
+
 def _has_row_names(rows: Sequence[_Sample], width: int) -> bool:
     """R writes no name over its row names. But an extra column may also just lack a name."""
     if not rows or any(len(row.fields) != width for row in rows):
         return False
     names = [row.fields[0] for row in rows]
     quoted = rows[0].line.text.startswith(b'"') and len(set(names)) == len(names)
-    return quoted or columns.counts_rows(names)
+    return quoted or counts_rows(names)
 
 
 def _names_of(header: Row | None, ends: tuple[int, int]) -> list[str] | None:
@@ -227,14 +233,18 @@ def _heads(row: Row, body: Sequence[Row]) -> bool:
     if len(row) > 2 and not row[0] and all(below[0] for below in body):
         return True  # the unnamed index of pandas and R
     numeric = [
-        bool(values := columns.column(body, index)) and all(map(is_number, values))
+        bool(values := column(body, index)) and all(map(is_number, values))
         for index in range(min(len(row), 100))
     ]
     words = [bool(field) and not is_number(field) for field in row]
     if numeric[:2] == [True, True]:
         return all(words[:2])
+    if counts_rows([*row, str(len(row))]) and row[0] == "0":  # pandas' names, above text ids
+        return not any(is_number(field) for below in body for field in below[:2])
     if any(field and is_number(field) for field in row):
         return False
+    if row[0] and not are_times([row[0]]) and are_times([below[0] for below in body]):
+        return True
     if {field for below in body for field in below[:2]}.intersection(row[:2]):
         return False
     missing = {"na", "nan", "null", "none", "inf", ""}
@@ -243,7 +253,7 @@ def _heads(row: Row, body: Sequence[Row]) -> bool:
         for is_numeric, word, field in zip(numeric, words, row, strict=False)
     )
     names_attributes = len(row) > 2 and all(
-        columns.is_attribute(field) and field and field not in columns.column(body, index)
+        columns.is_attribute(field) and field and field not in column(body, index)
         for index, field in enumerate(row[2:100], 2)
     )
     return word_over_numbers or names_attributes
@@ -263,7 +273,7 @@ def _comment_header(
     if delimiter == WHITESPACE:  # any sentence splits on spaces, so every word must be known
         others = [name for index, name in enumerate(names) if index not in (ends or ())]
         return names if ends and all(map(columns.is_attribute, others)) else None
-    is_prose = len(names) <= _MOST_COLUMNS or any(map(is_number, names))
+    is_prose = len(names) <= MOST_COLUMNS or any(map(is_number, names))
     return names if ends or not is_prose else None
 
 

@@ -123,6 +123,7 @@ def test_the_report_explains_itself(text, words):
         ("decode cut.psac -o x", 1, "cut short"),
         ("decode altered.psac -o x", 1, "checksum"),
         ("decode new.psac -o x", 1, "upgrade psacert"),
+        ("decode made.psac -o x.tsv.gz", 2, "not as .gz"),
         ("decode made.psac --json", 2, "needs -o"),
         ("decode made.psac --seed 1", 2, "--pick random"),
         ("recode made.psac --coding compact -f -o made.psac", 1, "is also an input"),

@@ -48,6 +48,7 @@ WRITERS = {
     "general.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g) * 0.5, symmetry="general"),
     "dense.mtx": lambda g, path: scipy.io.mmwrite(path, matrix(g).toarray()),
     "pandas.csv": lambda g, path: frame(g).to_csv(path),
+    "unnamed.csv": lambda g, path: pd.DataFrame(list(g.edges)).to_csv(path),
     "pandas.parquet": lambda g, path: frame(g).to_parquet(path, row_group_size=7),
     "text.parquet": lambda g, path: frame(g).astype(str).astype("category").to_parquet(path),
     "numpy.npy": lambda g, path: np.save(path, np.array(g.edges, ">i4", order="F")),

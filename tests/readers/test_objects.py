@@ -31,6 +31,12 @@ def as_rustworkx():
         (nx.to_scipy_sparse_array(NETWORK, format="lil"), [4]),
         (pd.DataFrame([(9, v, u) for u, v in EDGES], columns=["weight", "target", "source"]), []),
         (pd.DataFrame(EDGES), []),
+        (pd.DataFrame(EDGES).itertuples(), []),
+        (pd.DataFrame(EDGES, columns=["p", "q"]).assign(w=9).set_index("p"), []),
+        (
+            pd.DataFrame(EDGES, columns=["from", "to"]).assign(a=8, b=9).set_index(["from", "to"]),
+            [],
+        ),
         (np.array(EDGES, np.uint8), []),
         (np.array(EDGES, float).T, []),
         (NETWORK.edges(data=True), []),
@@ -57,6 +63,14 @@ def test_labels_come_back_and_go_into_networkx(network):
     assert is_proper(network.edges, colors)
 
 
+@pytest.mark.parametrize("nodes", [[1, 2, 3, 4], ["a", "b", "c", "d"], [1, 2, "c", (4,)]])
+def test_labels_and_lists_slice_as_lists_do(nodes):
+    certificate = psacert.loads(psacert.encode(nx.path_graph(nodes)))
+    for span in (slice(1, 3), slice(3, 1), slice(None, None, -2), -1):
+        assert certificate.labels[span] == nodes[span]
+    assert np.array_equal(certificate.lists[1:][0], certificate.lists[1])
+
+
 def test_igraph_names_are_labels():
     assert content(psacert.Graph(igraph.Graph.TupleList(["ab", "bc"]))) == content_of(["ab", "bc"])
 
@@ -67,7 +81,19 @@ def test_a_label_that_cannot_be_stored(label):
         psacert.Graph([(label, "a")])
 
 
-@pytest.mark.parametrize("source", [7, {1: [2]}, [(1,)], np.eye(3), b"1 2\n"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        7,
+        {1: [2]},
+        [(1,)],
+        np.eye(3),
+        b"1 2\n",
+        [[0, 1, 1], [1, 0, 0], [1, 0, 0]],
+        np.ma.masked_equal(EDGES, 3),
+        np.array(EDGES, "M8[ns]"),
+    ],
+)
 def test_what_is_no_graph(source):
     with pytest.raises(psacert.GraphError):
         psacert.Graph(source)
