@@ -135,19 +135,22 @@ def _sections(
 
     parts = {section["name"]: section["bits"] for section in sections}
     edge_list = 2 * report["m"] * width(report["n"])
+    is_log = sum(parts.values()) < edge_list / 20  # or the sections would be too thin to see
+    left = 10.0 if is_log else 0.0  # a bar must reach the axis to be labeled
     for bits, color, name in (
         (parts, _BLUE, "sections"),
         ({total: sum(parts.values())}, _ORANGE, "their sum"),
         ({"edge list": edge_list}, _GRAY, "the graph, in 2m⌈log₂n⌉ bits"),
     ):
-        bars = axes.barh(list(bits), list(map(float, bits.values())), color=color, label=name)
+        widths = [max(left, float(size)) for size in bits.values()]
+        bars = axes.barh(list(bits), widths, color=color, label=name)
         shares = (f" ({size / edge_list:.2%})" if edge_list else "" for size in bits.values())
         texts = [f"{size:,}{share}" for size, share in zip(bits.values(), shares, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize="small")
     axes.invert_yaxis()
     axes.set(title="Where the bits go", xlabel="bits (share of the edge list)", ylabel="part")
-    if sum(parts.values()) < edge_list / 20:  # or the sections would be too thin to see
-        axes.set(xscale="log", xlim=(10, (edge_list / 10) ** 1.4 * 10))
+    if is_log:
+        axes.set(xscale="log", xlim=(left, (edge_list / left) ** 1.4 * left))
         axes.set_xlabel("bits, on a log scale (share of the edge list)")
     else:
         axes.margins(x=0.45)

@@ -62,9 +62,10 @@ def inputs(work: Path, scale: float, enron: Path | None) -> dict[str, Path]:
     }
     if enron:
         paths["Enron"] = work / "enron.edges"
-        with (gzip.open if enron.suffix == ".gz" else open)(enron, "rt") as lines:
+        opener = gzip.open if enron.suffix == ".gz" else open
+        with opener(enron, "rt") as lines, open(paths["Enron"], "w") as out:
             # igraph's reader takes no comments.
-            paths["Enron"].write_text("".join(line for line in lines if line[0] != "#"))
+            out.writelines(line for line in lines if line[0] != "#")
     return paths
 
 

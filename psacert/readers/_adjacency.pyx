@@ -14,7 +14,7 @@ def scan(
     the start of a bad line.
     """
     cdef Text at = &data[0], end = at + data.shape[0], line = at, start
-    cdef int64_t lines = 0, count = 0, fields, neighbor
+    cdef int64_t lines = 0, count = 0, fields, neighbor = 0
     cdef bint good = True
     with nogil:
         while at < end:

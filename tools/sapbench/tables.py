@@ -106,11 +106,11 @@ def sections(records: pd.DataFrame) -> Iterator[tuple[str, str]]:
 
 
 def _matched(core: pd.DataFrame) -> pd.DataFrame:
-    """The least α whose lower limit reaches 95%; failing that, the α that comes nearest."""
+    """The least α whose lower limit reaches 95%; failing that, the largest α."""
     rows = {}
     for method, scales in means(core, "method", "alpha").groupby("method", observed=True):
         enough = scales[scales.low >= 0.95]
-        row = enough.iloc[0] if len(enough) else scales.loc[scales.low.idxmax()]
+        row = enough.iloc[0] if len(enough) else scales.iloc[-1]
         rows[method] = {**row, "alpha": row.name[1] if len(enough) else "none"}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
 
@@ -135,6 +135,7 @@ def _crossover(at_one: pd.DataFrame) -> pd.DataFrame:
         math.floor(max(plan, 0) / query) + 1 if query > 0 else "none"
         for plan, query in zip(extra, saved, strict=True)
     ]
+    first[costs.index.get_loc("apst")] = ""
     return costs.assign(crossover=first, at_ten=costs.plan / 10 + costs["query"])
 
 
