@@ -118,9 +118,7 @@ def _matched(core: pd.DataFrame) -> pd.DataFrame:
 def _audit(at_one: pd.DataFrame) -> pd.DataFrame:
     chosen = at_one[at_one.suite.isin(["Core", "Scale"]) & at_one.method.isin(METHODS[3:6])]
     chosen = chosen.assign(suite=chosen.suite.where(chosen["size"] > 0, "Networks"))
-    groups = means(chosen, "suite", "method", "family", "size").groupby(
-        ["suite", "method"], observed=True
-    )
+    groups = chosen.groupby(["suite", "method"], observed=True)
     ratios = groups.audit_ratio
     certified = groups.factor_two_share.mean()
     return pd.DataFrame(
