@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import os
 import pickle
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import CancelledError, wait
+from contextlib import ExitStack, contextmanager
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
@@ -102,10 +103,16 @@ class OnCluster:
     fold = map
 
     def _result(self, future: Any) -> Any:
-        while True:
-            with suppress(TimeoutError):
-                return future.result(timeout=1)
-            self._await_workers()
+        # Not `future.result(timeout=...)`, which cancels a transfer that is under way.
+        fetch = asyncio.run_coroutine_threadsafe(
+            self._client.gather(future, asynchronous=True), self._client.loop.asyncio_loop
+        )
+        try:
+            while not wait([fetch], timeout=1).done:
+                self._await_workers()
+            return fetch.result()
+        finally:
+            fetch.cancel()
 
     def _await_workers(self) -> int:
         deadline = monotonic() + NO_WORKER_SECONDS

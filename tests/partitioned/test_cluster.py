@@ -2,14 +2,18 @@
 
 import logging
 import os
+import pickle
 import signal
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import cloudpickle
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import psacert
+from psacert.partitioned.cluster import OnCluster
 from tests.processes import error, run, wait_for
 from tools import generators
 
@@ -58,6 +62,22 @@ def test_two_workers_give_the_in_memory_bytes(client, shards):
         in run("verify", "-", "--graph", *shards, *flags, input=expected).stderr
     )
     assert sorted(os.listdir()) == shards
+
+
+def test_a_result_that_is_slow_to_arrive(client, here):
+    """A transfer is awaited. One that was cut off and begun again would never end."""
+
+    class Slow:
+        def __reduce__(self):
+            time.sleep(1.5)
+            return int, (7,)
+
+    class Maker:
+        def __reduce__(self):
+            return Slow, ()
+
+    runner = OnCluster(client, str(here))
+    assert list(runner.map(pickle.loads, [cloudpickle.dumps(Maker())])) == [7]
 
 
 def test_a_local_cluster(shards):

@@ -1,4 +1,4 @@
-"""The fuzzers' targets under seeded random changes, and the inputs on which they found faults."""
+"""The fuzzers' targets, under seeded random changes to their seed inputs."""
 
 import random
 
