@@ -146,7 +146,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--enron", type=Path, help="SNAP's email-Enron.txt, gzipped or not")
     parser.add_argument("--work", type=Path, default=ROOT / "build/benchmark")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--scale", type=float, default=1, help="shrinks the generated inputs")
     given = parser.parse_args()
     if not shutil.which("zstd"):

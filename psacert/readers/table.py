@@ -40,7 +40,7 @@ def finish(table: Table, tally: Tally, ids: Callable[[], Ids], collector: Collec
         else:
             count += 1
             collector.add_rows(_held_row(table))
-            if enough and (m in (tally.rows, tally.rows / 2) or _outside(ids(), n, m, tally.rows)):
+            if enough and (m in (tally.rows, tally.rows / 2) or _outside(ids, n, m, tally.rows)):
                 warnings.append(
                     f"{line} was read as an edge, since it does not match the file as counts; "
                     "if it is one, the file may be cut short (--header skips it)"
@@ -85,7 +85,10 @@ def _has_vertices(ids: Ids, n: int) -> bool:
     return bool(n == labels[-1] + (labels[0] == 0))
 
 
-def _outside(ids: Ids, n: int, m: int, count: int) -> bool:
+def _outside(ids: Callable[[], Ids], n: int, m: int, count: int) -> bool:
     """Whether "n m" could be the counts of a longer file, and is unlike any other row."""
-    others = ids.integers[ids.integers != m]
-    return m > count and len(others) > 0 and n >= others[-1] and m > 2 * n
+    if m <= max(count, 2 * n):
+        return False
+    integers = ids().integers
+    others = integers[integers != m]
+    return len(others) > 0 and n >= others[-1]
