@@ -47,14 +47,14 @@ _graphs = click.argument("graphs", metavar="GRAPH...", nargs=-1, required=True)
 @click.option("--plan", metavar="PLAN", help="Use a plan saved by 'psacert plan -o'.")
 @click.option(
     "--count",
-    type=click.IntRange(1, 100_000),
+    type=int,
     default=1,
     metavar="R",
     help="Write R independent certificates, STEM-1.psac and so on, from one plan.",
 )
 @click.option(
     "--attempts",
-    type=click.IntRange(1, 2**32),
+    type=int,
     default=options.DEFAULT_ATTEMPTS,
     metavar="N",
     help=f"Give up after this many failed draws; {options.DEFAULT_ATTEMPTS} by default.",
@@ -65,6 +65,8 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     Several GRAPH files together are one graph.
     """
     console = Console(flags)
+    options.whole_number("--count", count, 1, 100_000)
+    attempts = options.whole_number("--attempts", flags["attempts"], 1, 2**32)
     sources, saved_plan = [console.source(name) for name in graphs], console.source(flags["plan"])
     names = _numbered(_beside(graphs[0]) if output is None else output, count)
     targets = [console.target(name, binary=True) for name in names]
@@ -78,7 +80,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     written = []
     with console.working(), prepared(sources, reading, choices, placement, saved_plan) as job:
         for index, (name, target) in enumerate(zip(names, targets, strict=True)):
-            data = job.encode((seed + index) % 2**64, flags["attempts"])
+            data = job.encode((seed + index) % 2**64, attempts)
             files.write(target, [data], force=console.force)
             written.append(outline(memoryview(data)).report | {"output": name})
     report = written[0] | {"input": job.graph.reading, "certificates": written}
