@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
@@ -53,7 +54,23 @@ _FORMATS = {
 }
 # A file with one of these names and no sign of the format is damaged, not a table.
 _BY_SUFFIX = {".parquet": "parquet", ".npy": "npy", ".graphml": "graphml", ".gml": "gml"}
-_FOREIGN = {".sif": "SIF", ".adjlist": "an adjacency list", ".g6": "graph6", ".s6": "sparse6"}
+# What could pass for a table, and is not one: by name, and by how it starts.
+_FOREIGN = {
+    ".sif": "SIF",
+    ".adjlist": "an adjacency list",
+    ".g6": "graph6",
+    ".s6": "sparse6",
+    ".tgf": "TGF",
+    ".lgl": "LGL",
+}
+_FOREIGN_STARTS = {
+    rb"nodedef> *name": "GDF",
+    rb"dl[\s,]+n *= *\d": "UCINET's DL",
+    rb"\*node data": "NetDraw's VNA",
+    rb"LEDA\.GRAPH": "LEDA",
+    rb"\(tlp ": "Tulip's TLP",
+    rb"[^\r\n]*\|[^\r\n]*[\r\n]+[| :]*---[- :]*\|[-| :]*[\r\n]": "a Markdown table",
+}
 
 
 def detect(source: Source, request: Request) -> str:
@@ -96,7 +113,11 @@ def _recognized(source: Source, request: Request) -> str:
     if name != "table" or said_table:
         return name
     words = line[:100].lower().split()
-    foreign = _FOREIGN.get(source.suffix)
+    if line.startswith(b"version https://git-lfs."):
+        raise GraphError(f"{source.name} is a Git LFS pointer; fetch the file with 'git lfs pull'")
+    start = source.peek(1024)[:1024].lstrip()
+    kinds = (kind for sign, kind in _FOREIGN_STARTS.items() if re.match(sign, start, re.IGNORECASE))
+    foreign = next(kinds, _FOREIGN.get(source.suffix))
     if line[:1] in (b"{", b"[") and (source.suffix == ".json" or line[1:2] in b'"[{'):
         foreign = "JSON"
     elif words[:1] in ([b"graph"], [b"digraph"], [b"strict"]) and b"{" in source.peek(1024)[:200]:

@@ -148,6 +148,13 @@ def test_a_doubtful_reading_is_pointed_out(text, warning):
         ("(0, 0) (0, 1) {}\n", "ambiguous"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("graph G {\na -- b\n}", "DOT"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 9\n", "git lfs pull"),
+        ("nodedef>name VARCHAR,label VARCHAR\na,x\nedgedef>node1,node2\na,b\n", "GDF"),
+        ("DL N=3\nformat=edgelist1\n", "DL"),
+        ("*Node data\nID size\na 1\n*Tie data\nfrom to\n", "VNA"),
+        ("LEDA.GRAPH\nstring\nint\n", "LEDA"),
+        ('(tlp "2.3"\n(nodes 0..2)\n(edge 0 0 1)\n)', "TLP"),
+        ("| source | target |\n|:---|---:|\n| a | b |\n", "Markdown"),
         (b"PK\x03\x04....", "zip"),
         (b"\xe9 \xc3\xa9\n", "--encoding"),
     ],
@@ -222,3 +229,12 @@ def test_an_endless_line_is_refused():
 def test_a_graph_over_the_limit_points_to_the_partitioned_encoder():
     with pytest.raises(psacert.LimitError, match="--method lite with --max-memory"):
         read(RING_TEXT * 2000, max_memory="1M")
+
+
+def test_rows_above_a_numbered_header_are_not_dropped_silently():
+    text = "ann bob\nv1 v2\ncy dee\n"
+    [warning] = read(text).reading["warnings"]
+    assert "line 2 was read as a header" in warning
+    assert read(text, header=False).m == 3
+    settled = read(text, header=True)
+    assert (settled.m, settled.reading["warnings"]) == (1, [])
