@@ -31,8 +31,9 @@ $(BIN)/python:
 	$(BIN)/pip install -q --no-build-isolation -e .
 	@touch $@ .venv/built
 
+# Checks the dates again, because installing may have compiled the kernels since make looked.
 .venv/built: $(KERNELS) setup.py | .venv/installed
-	$(BIN)/python setup.py -q build_ext --inplace
+	@[ -z "$$(find $^ -newer $@ 2>&1)" ] || $(BIN)/python setup.py -q build_ext --inplace
 	@touch $@
 
 # Installs the extras' requirements alone: installing the project again would compile it again.
