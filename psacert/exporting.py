@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from psacert import parallel
-from psacert.arrays import Array, spans_by_volume
+from psacert.arrays import I64, Array, spans_by_volume
 from psacert.certificate import Certificate
 from psacert.decoding import loaded
 from psacert.lists import Lists
@@ -23,8 +23,12 @@ def export(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any
     A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
     labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
     """
-    content: dict[str, Any] = json.loads(b"".join(json_chunks(value := loaded(source, max_memory))))
-    return content | {"labels": value.labels.tolist()}  # JSON has no tuples
+    value = loaded(source, max_memory)
+    content = {"palette": value.palette, "labels": value.labels.tolist()}
+    if isinstance(value, Plan):
+        return content | {"order": value.order.tolist(), "budgets": value.budgets.tolist()}
+    lists = _split(value.lists, value.lists.offsets)
+    return content | {"lists": lists, "conflict_edges": value.conflict_edges.tolist()}
 
 
 def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
@@ -53,12 +57,16 @@ def _items(array: Array) -> Iterator[bytes]:
     return _joined(array[span].tolist() for span in parallel.spans(len(array), _BATCH))
 
 
+def _split(lists: Lists, offsets: I64) -> list[list[int]]:
+    """The lists that lie between these offsets."""
+    colors = lists.colors[offsets[0] : offsets[-1]].tolist()
+    return [colors[start:stop] for start, stop in pairwise((offsets - offsets[0]).tolist())]
+
+
 def _lists(lists: Lists) -> Iterator[bytes]:
     for span in spans_by_volume(lists.offsets):
         # A span's last list may be of any length, so it goes out in batches of its own.
-        offsets = lists.offsets[span]
-        colors = lists.colors[offsets[0] : offsets[-1]].tolist()
-        short = [colors[start:stop] for start, stop in pairwise((offsets - offsets[0]).tolist())]
+        short = _split(lists, lists.offsets[span])
         yield (", " * (span.start > 0) + json.dumps([*short, []])[1:-2]).encode()
         yield from _items(lists[span.stop - 1])
         yield b"]"

@@ -57,6 +57,10 @@ def positive_number(flag: str, value: Any, below: float = math.inf) -> float:
     return number
 
 
+def attempts(value: int) -> int:
+    return whole_number("--attempts", value, 1, 2**32)
+
+
 def seed_or_fresh(seed: int | None) -> int:
     """The caller's seed, or a fresh one short enough for every JSON reader to keep exact."""
     if seed is None:

@@ -19,7 +19,7 @@ from psacert.planning import plan as new_plan
 from psacert.planning.orders import Orders
 from psacert.plans import Plan
 from psacert.progress import phase
-from psacert.provenance import width
+from psacert.provenance import edge_list_bits
 from psacert.readers import as_graph
 
 _FORMATS = ("png", "svg", "pdf")
@@ -134,7 +134,7 @@ def _sections(
     from matplotlib.ticker import EngFormatter
 
     parts = {section["name"]: section["bits"] for section in sections}
-    edge_list = 2 * report["m"] * width(report["n"])
+    edge_list = edge_list_bits(report["n"], report["m"])
     is_log = sum(parts.values()) < edge_list / 20  # or the sections would be too thin to see
     left = 10.0 if is_log else 0.0  # a bar must reach the axis to be labeled
     for bits, color, name in (
@@ -174,7 +174,7 @@ def _palettes(axes: Any, graph: Graph, plan: Plan) -> None:
         expected = [sizes(graph, each, coding)["expected_file_bytes"] for each in plans]
         axes.plot(palettes, expected, marker="o", color=color, label=f"{coding} coding")
     if graph.m:
-        axes.axhline(graph.m * width(graph.n) / 4, color=_GRAY, label="edge list")
+        axes.axhline(edge_list_bits(graph.n, graph.m) / 8, color=_GRAY, label="edge list")
     axes.axvline(plan.palette, color=_GRAY, linestyle="--", label="this plan's palette")
     axes.set(title="File size against palette", xscale="log", yscale="log")
     axes.set(xlabel="palette Q (colors)", ylabel="expected bytes")

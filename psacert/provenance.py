@@ -31,6 +31,10 @@ def payload_bits(n: int, palette: int, list_volume: int, conflict_edges: float) 
     return list_volume * width(palette) + 2 * conflict_edges * width(n)
 
 
+def edge_list_bits(n: int, m: int) -> int:
+    """The denominator of both ratios, 2m⌈log₂n⌉."""
+    return 2 * m * width(n)
+
+
 def ratio(bits: float, n: int, m: int) -> float | None:
-    """`bits` over the paper's denominator, the edge list's 2m⌈log₂n⌉ bits."""
-    return bits / (2 * m * width(n)) if m else None
+    return bits / edge_list_bits(n, m) if m else None

@@ -38,7 +38,7 @@ def sample(
         RecoveryError: recovery failed on each of `attempts` draws.
     """
     seed = options.seed_or_fresh(seed)
-    attempts = options.whole_number("--attempts", attempts, 1, 2**32)
+    attempts = options.attempts(attempts)
     limit = memory.encoding_limit(max_memory)
     with parallel.using(threads):
         graph = as_graph(graph)

@@ -66,7 +66,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     """
     console = Console(flags)
     options.whole_number("--count", count, 1, 100_000)
-    attempts = options.whole_number("--attempts", flags["attempts"], 1, 2**32)
+    attempts = options.attempts(flags["attempts"])
     sources, saved_plan = [console.source(name) for name in graphs], console.source(flags["plan"])
     names = _numbered(_beside(graphs[0]) if output is None else output, count)
     targets = [console.target(name, binary=True) for name in names]

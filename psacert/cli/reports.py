@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from psacert.provenance import width
+from psacert.provenance import edge_list_bits, width
 
 Report = dict[str, Any]
 
@@ -74,7 +74,7 @@ def certificate(report: Report) -> list[str]:
     if not report["m"]:
         return [*lines, _row("ratios", "idealized and real are undefined: the graph has no edges")]
     ideal, real = report["ideal_ratio"], report["real_ratio"]
-    edge_list = 2 * report["m"] * width(report["n"])
+    edge_list = edge_list_bits(report["n"], report["m"])
     gaps = _gaps(report)
     shown = [
         f"{name} {bits / edge_list:+.4f}" for name, bits in gaps if abs(bits) > edge_list / 2e4
@@ -201,7 +201,7 @@ def _gaps(report: Report) -> list[tuple[str, int]]:
     """The bits that each part of the file takes beyond the idealized payload, most first."""
     bits = {each["name"]: each["bits"] for each in report["sections"]}
     bits["lists"] -= report["list_volume"] * width(report["palette"])
-    bits["edges"] -= 2 * report["conflict_edges"] * width(report["n"])
+    bits["edges"] -= edge_list_bits(report["n"], report["conflict_edges"])
     bits["header"] += bits.pop("framing")
     return sorted(bits.items(), key=lambda item: -abs(item[1]))
 

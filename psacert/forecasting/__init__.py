@@ -8,9 +8,6 @@ from typing import Any
 import numpy as np
 
 from psacert import codec, options, parallel
-from psacert.arrays import U32 as U32
-from psacert.arrays import U64 as U64
-from psacert.arrays import Array as Array
 from psacert.codec import container
 from psacert.codec import header as headers
 from psacert.codec.container import Section
@@ -22,16 +19,11 @@ from psacert.forecasting.edge_size import compact_edge_bits
 from psacert.graph import Graph
 from psacert.planning import fit, make_plan, settle
 from psacert.planning import plan as new_plan
-from psacert.planning.budgets import Allowance as Allowance
-from psacert.planning.budgets import by_exposure as by_exposure
-from psacert.planning.budgets import calibrated as calibrated
-from psacert.planning.budgets import optimal as optimal
 from psacert.planning.expectation import expect
-from psacert.planning.expectation import overlap as overlap
 from psacert.planning.orders import Orders
 from psacert.plans import Plan
 from psacert.progress import phase
-from psacert.provenance import ratio, width
+from psacert.provenance import edge_list_bits, ratio
 from psacert.readers import as_graph
 
 _CONFIDENCE = 0.95
@@ -151,7 +143,7 @@ def _verdict(report: dict[str, Any]) -> str:
             cause += ", but the lists come from the seed"
         return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
     bits = {section["name"]: section["bits"] for section in report["expected_sections"]}
-    if bits["lists"] + bits["edges"] < 2 * report["m"] * width(report["n"]):
+    if bits["lists"] + bits["edges"] < edge_list_bits(report["n"], report["m"]):
         small = bits["header"] + bits["framing"] > bits["labels"] + bits["lengths"]
         cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
         advice = "a graph this small is best sent whole" if small else advice

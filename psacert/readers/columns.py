@@ -57,6 +57,11 @@ def named_ends(header: Row, *, numbered_only: bool = False) -> tuple[int, int] |
     return min(found)[1] if found else None
 
 
+def are_numbered(header: Row, ends: tuple[int, int]) -> bool:
+    """Whether the ends are named as node1 and node2 are, and not as source and target."""
+    return named_ends(header, numbered_only=True) == ends
+
+
 def requested(wanted: Sequence[int | str], header: Row | None, name: str) -> tuple[int, int]:
     first, second = (find(each, header or ()) for each in wanted)
     for each, index in zip(wanted, (first, second), strict=True):
@@ -90,8 +95,7 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
         )
 
     if header and (ends := named_ends(header)):
-        is_numbered = named_ends(header, numbered_only=True) == ends
-        if not is_numbered and named_ends(header[: min(ends)], numbered_only=True):
+        if not are_numbered(header, ends) and named_ends(header[: min(ends)], numbered_only=True):
             raise refusal("two pairs of names could be")
         return ends
     if shape := samples.other_shape(header, rows):

@@ -183,8 +183,8 @@ def _header_at(rows: Sequence[_Sample], request: Request, warnings: list[str]) -
                 return index
             if not _recurs(row, ends, table[index + 1 :]):
                 # Names such as v1 and v2 are common ids, so what is above them may be rows.
-                is_numbered = columns.named_ends(row, numbered_only=True) == ends
-                if is_numbered and any(sum(map(bool, each)) == len(row) for each in table[:index]):
+                could_be_rows = any(sum(map(bool, each)) == len(row) for each in table[:index])
+                if could_be_rows and columns.are_numbered(row, ends):
                     warnings.append(
                         f"line {rows[index].line.number} was read as a header and what is above "
                         "it as a title; --header or --no-header settles it"

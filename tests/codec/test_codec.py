@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 
 import networkx as nx
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
+from psacert.exporting import json_chunks
 from tests import oracles
 
 NETWORK = nx.barabasi_albert_graph(40, 2, seed=1)
@@ -73,6 +75,8 @@ def test_export_across_batches():
         "lists": [colors.tolist() for colors in certificate.lists],
         "conflict_edges": certificate.conflict_edges.tolist(),
     }
+    for value in (certificate, plan):
+        assert json.loads(b"".join(json_chunks(value))) == psacert.export(value)
 
 
 def test_every_form_of_a_file_is_read(tmp_path):
