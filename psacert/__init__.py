@@ -29,50 +29,50 @@ from psacert.errors import (
 )
 
 if TYPE_CHECKING:
-    from psacert.certificate import Certificate
-    from psacert.codec import dumps, loads
-    from psacert.coloring import Coloring
-    from psacert.coloring_files import write_coloring
-    from psacert.decoding import decode, dump, info, load
-    from psacert.encoding import encode
-    from psacert.exporting import export
-    from psacert.forecasting import compare, forecast
-    from psacert.graph import Graph
-    from psacert.partitioned import spill_graph
-    from psacert.planning import plan
-    from psacert.plans import Plan
-    from psacert.plots import plot_forecast, plot_info
-    from psacert.readers import read_graph
-    from psacert.recovery import recover
-    from psacert.sampling import sample
-    from psacert.verification import verify
+    from psacert.api.encoding import encode
+    from psacert.api.storage import decode, dump, info, load
+    from psacert.codec.content import dumps, loads
+    from psacert.model.certificate import Certificate
+    from psacert.model.coloring import Coloring
+    from psacert.model.graph import Graph
+    from psacert.model.plan import Plan
+    from psacert.partitioned.building import spill_graph
+    from psacert.planning.forecasts import compare, forecast
+    from psacert.planning.planner import plan
+    from psacert.readers.building import read_graph
+    from psacert.recovery.greedy import recover
+    from psacert.sampling.sampler import sample
+    from psacert.verification.checks import verify
+    from psacert.writers.colorings import write_coloring
+    from psacert.writers.exports import export
+    from psacert.writers.plots import plot_forecast, plot_info
 
 __version__ = "1.0.0"
 
 _MODULES = {
-    "Certificate": "certificate",
-    "Coloring": "coloring",
-    "Graph": "graph",
-    "Plan": "plans",
-    "compare": "forecasting",
-    "decode": "decoding",
-    "dump": "decoding",
-    "dumps": "codec",
-    "encode": "encoding",
-    "export": "exporting",
-    "forecast": "forecasting",
-    "info": "decoding",
-    "load": "decoding",
-    "loads": "codec",
-    "plan": "planning",
-    "plot_forecast": "plots",
-    "plot_info": "plots",
-    "read_graph": "readers",
-    "recover": "recovery",
-    "sample": "sampling",
-    "spill_graph": "partitioned",
-    "verify": "verification",
-    "write_coloring": "coloring_files",
+    "Certificate": "model.certificate",
+    "Coloring": "model.coloring",
+    "Graph": "model.graph",
+    "Plan": "model.plan",
+    "compare": "planning.forecasts",
+    "decode": "api.storage",
+    "dump": "api.storage",
+    "dumps": "codec.content",
+    "encode": "api.encoding",
+    "export": "writers.exports",
+    "forecast": "planning.forecasts",
+    "info": "api.storage",
+    "load": "api.storage",
+    "loads": "codec.content",
+    "plan": "planning.planner",
+    "plot_forecast": "writers.plots",
+    "plot_info": "writers.plots",
+    "read_graph": "readers.building",
+    "recover": "recovery.greedy",
+    "sample": "sampling.sampler",
+    "spill_graph": "partitioned.building",
+    "verify": "verification.checks",
+    "write_coloring": "writers.colorings",
 }
 
 __all__ = [

@@ -39,7 +39,8 @@ _PEERS = {
 }
 _TIMED = """
 import json, sys
-from psacert import cli, progress
+from psacert import cli
+from psacert.runtime import progress
 with progress.timing() as seconds:
     cli.main(sys.argv[1:])
 print(json.dumps(seconds))

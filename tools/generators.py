@@ -11,9 +11,9 @@ from typing import IO
 
 import numpy as np
 
-from psacert import _texts
-from psacert.arrays import Array
-from psacert.texts import Texts
+from psacert.runtime import _texts
+from psacert.runtime.arrays import Array
+from psacert.runtime.texts import Texts
 
 
 def preferential_attachment(n: int, k: int, seed: int) -> Array:

@@ -16,9 +16,9 @@ import numpy as np
 import zstandard
 
 import psacert
-from psacert import edges
 from psacert.codec import _streams, label_codecs
-from psacert.readers.source import Source
+from psacert.model import edges
+from psacert.readers.sources.source import Source
 from tools.measuring import table
 
 _SEEDS = range(10)

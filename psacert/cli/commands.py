@@ -7,12 +7,13 @@ from typing import Any
 
 import click
 
-from psacert import __version__, files, options
+from psacert import __version__
 from psacert.cli import parameters as shared
 from psacert.cli import reports
 from psacert.cli.console import Console
 from psacert.cli.parameters import command
 from psacert.errors import OptionError
+from psacert.runtime import files, options
 
 
 class _InOrder(click.Group):
@@ -71,9 +72,9 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     names = _numbered(_beside(graphs[0]) if output is None else output, count)
     targets = [console.target(name, binary=True) for name in names]
     seed = options.seed_or_fresh(flags["seed"])
+    from psacert.api.encoding import prepared
+    from psacert.api.graphs import Placement
     from psacert.codec.outline import outline
-    from psacert.encoding import prepared
-    from psacert.placement import Placement
 
     reading, choices = shared.reading.of(flags), shared.planning.of(flags)
     placement = Placement(**shared.placement.of(flags))
@@ -110,18 +111,21 @@ def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) ->
     """
     console = Console(flags)
     source, avoid = console.source(cert), console.source(flags["avoid"])
-    from psacert import codec, coloring_files, decoding, recovery
+    from psacert.api import storage
+    from psacert.codec import content
+    from psacert.recovery import greedy
+    from psacert.writers import colorings
 
-    format = coloring_files.format_of(output, flags["output_format"])
+    format = colorings.format_of(output, flags["output_format"])
     target = console.target(output, binary=format == "npy")
     seed = options.seed_or_fresh(seed) if pick == "random" else seed
     with console.working():
-        certificate = codec.as_certificate(decoding.load(source, **shared.limit.of(flags)))
-        coloring = recovery.recover(certificate, pick=pick, seed=seed, avoid=avoid)
+        certificate = content.as_certificate(storage.load(source, **shared.limit.of(flags)))
+        coloring = greedy.recover(certificate, pick=pick, seed=seed, avoid=avoid)
     with console.working(shown=output != "-"):
-        coloring_files.write_coloring(coloring, target, format=format, force=console.force)
+        colorings.write_coloring(coloring, target, format=format, force=console.force)
     facts = {"colors_used": coloring.colors_used, "pick": pick, "pick_seed": seed, "output": output}
-    console.report(decoding.info(certificate) | facts, reports.decoded)
+    console.report(storage.info(certificate) | facts, reports.decoded)
 
 
 @command(psacert, shared.reading, shared.verify_placement, *_REPORTING)
@@ -139,8 +143,8 @@ def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: An
     """Check a certificate, alone or against its graph."""
     if more and not graph:
         raise OptionError(f"verify takes one certificate; if {more[0]} is its graph, give --graph")
-    from psacert.placement import Placement
-    from psacert.verification import check
+    from psacert.api.graphs import Placement
+    from psacert.verification.checks import check
 
     console = Console(flags)
     source, coloring = console.source(cert), console.source(flags["coloring"])
@@ -156,14 +160,14 @@ def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: An
 @click.option("--plot", metavar="FILE", help="Draw its bits by section: .png, .svg or .pdf.")
 def info(file: str, plot: str | None, **flags: Any) -> None:
     """Show a file's header, its bits by section, and both ratios."""
-    from psacert import decoding
+    from psacert.api import storage
 
     console = Console(flags)
     source = console.source(file)
     _check_plot(console, plot)
-    report = decoding.info(source, **shared.limit.of(flags))
+    report = storage.info(source, **shared.limit.of(flags))
     if plot is not None:
-        from psacert.plots import plot_info
+        from psacert.writers.plots import plot_info
 
         plot_info(report, plot, force=console.force)
     console.report(report, reports.described, is_data=True)
@@ -174,14 +178,15 @@ def info(file: str, plot: str | None, **flags: Any) -> None:
 @click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
 def export(file: str, output: str, **flags: Any) -> None:
     """Print a file's content as JSON, for other solvers."""
-    from psacert import decoding, exporting
+    from psacert.api import storage
+    from psacert.writers import exports
 
     console = Console(flags | {"json": False})  # the data is JSON already, and there is no report
     source = console.source(file)
     target = console.target(output, binary=False)
     with console.working():
-        value = decoding.load(source, **shared.limit.of(flags))
-    files.write(target, exporting.json_chunks(value), force=console.force)
+        value = storage.load(source, **shared.limit.of(flags))
+    files.write(target, exports.json_chunks(value), force=console.force)
 
 
 @command(psacert, shared.force, *_GRAPH_GROUPS, *_REPORTING)
@@ -191,9 +196,10 @@ def export(file: str, output: str, **flags: Any) -> None:
 @click.option("--plot", metavar="FILE", help="Draw the forecast: .png, .svg or .pdf.")
 def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags: Any) -> None:
     """Forecast whether a graph compresses, without sampling."""
-    from psacert import decoding, forecasting
-    from psacert.encoding import prepared
-    from psacert.placement import Placement
+    from psacert.api import storage
+    from psacert.api.encoding import prepared
+    from psacert.api.graphs import Placement
+    from psacert.planning import forecasts
 
     console = Console(flags)
     sources = [console.source(name) for name in graphs]
@@ -202,19 +208,19 @@ def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags:
     reading, choices = shared.reading.of(flags), shared.planning.of(flags)
     placement = Placement(**shared.placement.of(flags))
     with console.working(), prepared(sources, reading, choices, placement) as job:
-        report = forecasting.forecast(job.graph, job.plan, coding=job.coding)
+        report = forecasts.forecast(job.graph, job.plan, coding=job.coding)
         report["output"] = output
         if flags["compare"]:
             same = {
                 key: report[key] for key in ("budgets", "coding", "delta", "alpha", "plan_seed")
             }
-            report["comparison"] = forecasting.compare(job.graph, palette=flags["palette"], **same)
+            report["comparison"] = forecasts.compare(job.graph, palette=flags["palette"], **same)
         if plot is not None:
-            from psacert.plots import plot_forecast
+            from psacert.writers.plots import plot_forecast
 
             plot_forecast(job.graph, plot, job.plan, coding=job.coding, force=console.force)
         if target is not None:
-            decoding.dump(job.plan, target, force=console.force)
+            storage.dump(job.plan, target, force=console.force)
     console.report(report, reports.forecast, is_data=True)
 
 
@@ -224,21 +230,22 @@ def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags:
 @click.option("-o", "--output", metavar="CERT", required=True, help="The new file.")
 def recode(cert: str, coding: str, output: str, **flags: Any) -> None:
     """Write the same certificate in another coding."""
-    from psacert import codec, decoding
+    from psacert.api import storage
+    from psacert.codec import content
 
     console = Console(flags)
     source = console.source(cert)
     target = console.target(output, binary=True)
     with console.working():
-        certificate = codec.as_certificate(decoding.load(source, **shared.limit.of(flags)))
-        data = codec.dumps(certificate, coding=coding)
+        certificate = content.as_certificate(storage.load(source, **shared.limit.of(flags)))
+        data = content.dumps(certificate, coding=coding)
         files.write(target, [data], force=console.force)
-    console.report(decoding.info(data) | {"output": output}, reports.certificate)
+    console.report(storage.info(data) | {"output": output}, reports.certificate)
 
 
 def _check_plot(console: Console, plot: str | None) -> None:
     if plot is not None:
-        from psacert import plots
+        from psacert.writers import plots
 
         plots.format_of(plot)
         console.target(plot, binary=True)

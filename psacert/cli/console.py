@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
-from psacert import files, parallel
 from psacert.errors import FileError, OptionError
+from psacert.runtime import files, parallel
 
 
 class Console:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from psacert import options
+from psacert.runtime import options
 
 
 class Group:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from psacert.provenance import edge_list_bits, width
+from psacert.model.provenance import edge_list_bits, width
 
 Report = dict[str, Any]
 

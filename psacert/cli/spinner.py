@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from psacert import progress
+from psacert.runtime import progress
 
 _DELAY = 1.0
 _WORDS = {

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport realloc
 
-from psacert._kernel cimport bit_length
+from psacert.runtime.kernel cimport bit_length
 
 cdef struct Cell:
     uint16_t zero  # the chance of a 0, in 65536ths

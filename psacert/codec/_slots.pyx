@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint32_t
 
-from psacert._kernel cimport poll
+from psacert.runtime.kernel cimport poll
 
 
 def fill(

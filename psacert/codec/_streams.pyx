@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free
 
-from psacert._kernel cimport poll
+from psacert.runtime.kernel cimport poll
 from psacert.codec._range_coder cimport (
     Cell, Model, Reader, Writer, get_bit, get_number, make_room, put_bit, put_number, reset,
     shift_in, shift_out,

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from psacert import parallel
-from psacert.arrays import U32
 from psacert.codec import _bits
 from psacert.errors import DamagedError
+from psacert.runtime import parallel
+from psacert.runtime.arrays import U32
 
 _STEP = 1 << 20  # a multiple of 8, so that every span starts on a byte
 

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert import edges, memory, parallel
-from psacert.arrays import U32, sort, stable_ranks
 from psacert.codec import _slots, _streams, bits
 from psacert.errors import DamagedError, LimitError
-from psacert.lists import Lists
-from psacert.provenance import width
+from psacert.model import edges
+from psacert.model.lists import Lists
+from psacert.model.provenance import width
+from psacert.runtime import memory, parallel
+from psacert.runtime.arrays import U32, sort, stable_ranks
 
 PACKED, GAPS, BUCKETS = 1, 2, 3
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import msgpack
 
-from psacert import options
 from psacert.errors import DamagedError
-from psacert.provenance import Provenance
+from psacert.model.provenance import Provenance
+from psacert.runtime import options
 
 _FIELDS = (
     "n", "m", "max_degree", "fingerprint", "palette", "list_volume",

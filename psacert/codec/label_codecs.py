@@ -10,7 +10,7 @@ import numpy as np
 
 from psacert.codec import _streams
 from psacert.errors import DamagedError
-from psacert.labels import (
+from psacert.model.labels import (
     BIG_INTEGER,
     MAX_INTEGER_BYTES,
     MAX_NESTING,
@@ -20,7 +20,7 @@ from psacert.labels import (
     labels_of,
     sort_key,
 )
-from psacert.texts import Texts
+from psacert.runtime.texts import Texts
 
 INTEGERS, TEXT, VALUES = 1, 2, 3
 NAMES = {INTEGERS: "integers", TEXT: "text", VALUES: "values"}

@@ -9,7 +9,7 @@ from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.header import Header
 from psacert.errors import DamagedError, TooNewError
-from psacert.provenance import payload_bits, ratio, width
+from psacert.model.provenance import payload_bits, ratio, width
 
 LABELS, LENGTHS, LISTS, EDGES, ORDER = 1, 2, 3, 4, 5
 RUNS = PACKED = 1

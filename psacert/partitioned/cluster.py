@@ -15,8 +15,8 @@ from time import monotonic, sleep
 from typing import Any, TypeVar
 
 import psacert
-from psacert import extras, parallel
 from psacert.errors import ClusterError, OptionError, PsacertError
+from psacert.runtime import extras, parallel
 
 _R = TypeVar("_R")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
-from psacert import parallel
+from psacert.runtime import parallel
 
 _R = TypeVar("_R")
 

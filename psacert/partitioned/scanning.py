@@ -11,16 +11,17 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from psacert import files, parallel
 from psacert.errors import FileError
 from psacert.partitioned.runners import Runner
 from psacert.partitioned.storage import Spill, Stored
-from psacert.readers import formats, parquet, rows, table
 from psacert.readers.collector import Chunk, Collector, Ids
+from psacert.readers.formats import detection, parquet, table
 from psacert.readers.request import Notes, Request
-from psacert.readers.source import BLOCK, Source, whole_lines
-from psacert.readers.table_head import Table, survey
-from psacert.texts import Texts
+from psacert.readers.sources.source import BLOCK, Source, whole_lines
+from psacert.readers.tables import rows
+from psacert.readers.tables.head import Table, survey
+from psacert.runtime import files, parallel
+from psacert.runtime.texts import Texts
 
 Entry = tuple[dict[str, Any], Notes]
 
@@ -133,8 +134,8 @@ def _cut(path: Any, asked: Request, runner: Runner) -> _Cut | None:
         file = _File(os.path.realpath(name), name, files.size_of(stream) or 0)
         if (count := runner.shards(file.size)) > 1:
             source = Source(stream, name, asked.encoding)
-            format = formats.detect(source, asked)
-            entry = formats.describe(format, source)
+            format = detection.detect(source, asked)
+            entry = detection.describe(format, source)
             # A stated encoding is checked as the file streams by, so that file is read whole.
             if source.is_plain and format == "table" and not asked.encoding:
                 head = survey(source, asked)
@@ -197,14 +198,14 @@ def _run(shard: _Shard, spill: Spill) -> tuple[Part, Any]:
 
 def _read_stream(source: Any, asked: Request, collector: Collector) -> Entry:
     with files.opened(source) as (stream, name):
-        return formats.read(Source(stream, name, asked.encoding), asked, collector)
+        return detection.read(Source(stream, name, asked.encoding), asked, collector)
 
 
 def _read_whole(file: _File, asked: Request, collector: Collector) -> Entry:
     with file.open() as stream:
         source = Source(stream, file.name, asked.encoding)
         source.path = file.path
-        return formats.read(source, asked, collector)
+        return detection.read(source, asked, collector)
 
 
 def _read_groups(

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from psacert import parallel
-from psacert.arrays import U64, distinct
 from psacert.errors import OptionError
 from psacert.partitioned.runners import Runner
 from psacert.partitioned.scanning import Batch, Part
 from psacert.partitioned.storage import Spill, Stored
 from psacert.readers.collector import Chunk, Ids
 from psacert.readers.numbering import Keyer, Numbering, merged
+from psacert.runtime import parallel
+from psacert.runtime.arrays import U64, distinct
 
 _R = TypeVar("_R")
 

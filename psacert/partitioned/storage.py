@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psacert import files
-from psacert.arrays import Array
 from psacert.errors import FileError
+from psacert.runtime import files
+from psacert.runtime.arrays import Array
 
 
 class Stored(NamedTuple):

@@ -1,4 +1,4 @@
-from psacert.arrays import F64, U32, U64
+from psacert.runtime.arrays import F64, U32, U64
 
 UNIT: int
 

@@ -1,7 +1,7 @@
 from libc.math cimport expm1, llround
 from libc.stdint cimport uint32_t, uint64_t
 
-from psacert._kernel cimport bit_length, poll, prefetch, upcoming
+from psacert.runtime.kernel cimport bit_length, poll, prefetch, upcoming
 
 cdef enum:
     TABLE = 64  # ρ is looked up, not computed, for lists shorter than this

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from psacert._kernel cimport poll, prefetch, upcoming
+from psacert.runtime.kernel cimport poll, prefetch, upcoming
 
 cdef uint32_t REMOVED = 0xFFFFFFFFU
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert.arrays import F64, U32, Array
-from psacert.graph import Graph
+from psacert.model.graph import Graph
 from psacert.planning.orders import Order
+from psacert.runtime.arrays import F64, U32, Array
 
 # Two logarithms this close, relatively, are too close for floats to rank.
 _TOO_CLOSE = 1e-10

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert import parallel
-from psacert.arrays import F64, U32, U64, Array
-from psacert.graph import Graph
+from psacert.model.graph import Graph
+from psacert.model.provenance import width
 from psacert.planning import _expectation
-from psacert.provenance import width
+from psacert.runtime import parallel
+from psacert.runtime.arrays import F64, U32, U64, Array
 
 _SPANS = 33
 

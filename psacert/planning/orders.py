@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert import parallel
-from psacert.arrays import I64, U32, U64, inverse, offsets_of, stable_ranks
-from psacert.edges import EdgesInMemory, summed
 from psacert.errors import OptionError
-from psacert.graph import Graph
-from psacert.lists import PLAN_STREAM, random_words
+from psacert.model.edges import EdgesInMemory, summed
+from psacert.model.graph import Graph
+from psacert.model.lists import PLAN_STREAM, random_words
 from psacert.planning import _orders
+from psacert.runtime import parallel
+from psacert.runtime.arrays import I64, U32, U64, inverse, offsets_of, stable_ranks
 
 
 class Order(NamedTuple):

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert.arrays import F64, I64, U32, Array
 from psacert.planning import _expectation, budgets
 from psacert.planning.budgets import Goal
 from psacert.planning.expectation import Expectation, expect, length_bits
 from psacert.planning.orders import Order
+from psacert.runtime.arrays import F64, I64, U32, Array
 
 _ROUNDS = 4
 _MOST_EXPOSURES = 128

@@ -1,4 +1,4 @@
-from psacert.arrays import I64, U8, U32, U64, Array
+from psacert.runtime.arrays import I64, U8, U32, U64, Array
 
 WHOLE: int
 BIG: int

@@ -1,6 +1,6 @@
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 
-from psacert._kernel cimport bit_length, prefetch
+from psacert.runtime.kernel cimport bit_length, prefetch
 
 ctypedef fused Id:
     uint32_t

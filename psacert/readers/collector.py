@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert import memory
-from psacert.arrays import I64, Array, distinct
 from psacert.readers import _ids
-from psacert.texts import Interner, Texts
+from psacert.runtime import memory
+from psacert.runtime.arrays import I64, Array, distinct
+from psacert.runtime.texts import Interner, Texts
 
 _BITMAP_RANGE = 1 << 27
 BYTES_PER_VERTEX = 80

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert import memory, parallel
-from psacert.arrays import I64, U8, U32, U64, distinct, inverse
 from psacert.errors import GraphError
-from psacert.labels import IntegerLabels, Labels, TextLabels, labels_of
+from psacert.model.labels import IntegerLabels, Labels, TextLabels, labels_of
 from psacert.readers import _ids
 from psacert.readers.collector import Chunk, Ids
-from psacert.readers.source import readable
-from psacert.texts import Interner, Texts
+from psacert.readers.sources.source import readable
+from psacert.runtime import memory, parallel
+from psacert.runtime.arrays import I64, U8, U32, U64, distinct, inverse
+from psacert.runtime.texts import Interner, Texts
 
 _NO_TABLE: U32 = np.empty(0, np.uint32)
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psacert.arrays import Array
 from psacert.errors import GraphError
-from psacert.labels import Label, Labels, as_label, labels_of, sort_key
-from psacert.readers import columns, samples
-from psacert.readers.npy import as_ids, edge_rows
+from psacert.model.labels import Label, Labels, as_label, labels_of, sort_key
+from psacert.readers.formats.npy import as_ids, edge_rows
+from psacert.readers.tables import columns, samples
+from psacert.runtime.arrays import Array
 
 
 class Pairs(NamedTuple):

@@ -6,8 +6,8 @@ import codecs
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from psacert import options
 from psacert.errors import OptionError
+from psacert.runtime import options
 
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
 DELIMITER_NAMES = {WHITESPACE: "space", "\t": "tab", ",": "comma", ";": "semicolon", "|": "pipe"}

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
-from psacert.exporting import json_chunks
+from psacert.writers.exports import json_chunks
 from tests import oracles
 
 NETWORK = nx.barabasi_albert_graph(40, 2, seed=1)

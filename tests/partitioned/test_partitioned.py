@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
-from psacert import partitioned
+from psacert.partitioned import building
 from psacert.partitioned.runners import InProcess
 from psacert.partitioned.storage import Spill
 from psacert.readers.request import Request
@@ -33,7 +33,7 @@ class Cutting(InProcess):
 
 
 def build(paths, folder, keys, workers):
-    return partitioned.build(paths, Request(), Spill(str(folder), keys, 1 << 30), Cutting(workers))
+    return building.build(paths, Request(), Spill(str(folder), keys, 1 << 30), Cutting(workers))
 
 
 def write_shard(path, rows, kind):

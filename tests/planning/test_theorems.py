@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
-from psacert import sampling
 from psacert.planning import budgets, expectation
 from psacert.planning.budgets import Allowance
+from psacert.sampling import sampler
 from tests import oracles
 
 
@@ -110,7 +110,7 @@ def test_rho_against_enumeration():
 def test_observed_conflict_edges_against_the_expectation(hubs, method):
     plan = psacert.plan(hubs, method=method)
     found = psacert.forecast(hubs, plan)
-    counts = [len(sampling.draw(hubs, plan, seed, 0).conflict_edges) for seed in range(400)]
+    counts = [len(sampler.draw(hubs, plan, seed, 0).conflict_edges) for seed in range(400)]
     expected, deviation = found["expected_conflict_edges"], found["concentration"]["deviation"]
     assert abs(mean(counts) - expected) < 4 * stdev(counts) / 20
     squares = sum(degree**2 for degree in hubs.degrees.tolist())

@@ -15,7 +15,7 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import track
 
-from psacert import parallel
+from psacert.runtime import parallel
 from tools.measuring import ROOT, machine
 from tools.sapbench import figures, tables, trials
 from tools.sapbench.instances import instances

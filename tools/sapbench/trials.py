@@ -8,9 +8,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import psacert
-from psacert import forecasting, parallel, progress, sampling
-from psacert.forecasting import bounds
-from psacert.options import METHODS
+from psacert.planning import bounds, forecasts
+from psacert.runtime import parallel, progress
+from psacert.runtime.options import METHODS
+from psacert.sampling import sampler
 from tools.sapbench.instances import Instance
 
 PHASES = ("order", "budget", "sampling", "conflict", "coloring")
@@ -64,7 +65,7 @@ def _draws(
     choice: dict[str, Any] = {"best": True} if method == BEST else {"method": method}
     with progress.timing() as planning:
         plan = psacert.plan(graph, alpha=alpha, plan_seed=plan_seed, **choice)
-    forecast, audit = forecasting.sizes(graph, plan, coding), bounds.audit(plan)
+    forecast, audit = forecasts.sizes(graph, plan, coding), bounds.audit(plan)
     shared = {"method": method, "alpha": alpha, "plan_seed": plan_seed}
     shared |= {key: forecast[key] for key in _FORECAST}
     shared |= {"audit_ratio": audit["ratio"], "factor_two_share": audit["factor_two_share"]}
@@ -72,7 +73,7 @@ def _draws(
     for draw in range(draws):
         seed = _seed(name, method, alpha, number, draw)
         with progress.timing() as seconds:
-            certificate = sampling.draw(graph, plan, seed, attempt=0)
+            certificate = sampler.draw(graph, plan, seed, attempt=0)
             try:
                 psacert.recover(certificate)
             except psacert.RecoveryError:

@@ -1,0 +1,1 @@
+"""The public functions: they accept anything, check it once, and call the stages."""

@@ -1,0 +1,186 @@
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from psacert.runtime.kernel cimport (
+    below, first_shared, lower_bound, poll, prefetch, upcoming, vertex_key,
+)
+
+cdef enum:
+    SHORT = 12  # the longest list that is drawn without a table
+    BATCH = 512  # edges filtered together, so that their cache misses overlap
+
+cdef uint32_t EMPTY = 0xFFFFFFFFU
+
+
+cdef inline void draw_short(
+    uint64_t key, uint32_t palette, Py_ssize_t length, uint32_t *out
+) noexcept nogil:
+    """Floyd's sampling into a sorted array, with no branch that depends on a color."""
+    cdef uint64_t used = 0
+    cdef uint32_t color, top, held
+    cdef Py_ssize_t i, j
+    cdef bint seen
+    for i in range(length):
+        top = palette - length + i
+        color = below(key, &used, top + 1)
+        seen = False
+        for j in range(i):
+            seen |= out[j] == color
+        color = top if seen else color
+        for j in range(i):
+            held = out[j]
+            out[j] = min(held, color)
+            color = max(held, color)
+        out[i] = color
+
+
+cdef inline bint insert(uint32_t *table, uint64_t scale, uint32_t color) noexcept nogil:
+    cdef Py_ssize_t at = (color * scale) >> 31
+    while table[at] < color:
+        at += 1
+    if table[at] == color:
+        return False
+    while color != EMPTY:
+        table[at], color = color, table[at]
+        at += 1
+    return True
+
+
+cdef int draw_long(
+    uint64_t key, uint32_t palette, Py_ssize_t length, uint32_t *out, uint32_t *table
+) except -1 nogil:
+    """Floyd's sampling into a table that probing keeps sorted: linear time for any palette.
+
+    Colors spread over at most 2·length home slots, and `length` more take the overflow.
+    """
+    cdef uint64_t used = 0
+    cdef uint64_t scale = min((<uint64_t>length << 32) // palette, 1ULL << 31)
+    cdef Py_ssize_t i, kept = 0
+    cdef uint32_t top
+    memset(table, 0xFF, 3 * length * sizeof(uint32_t))
+    for i in range(length):
+        poll(i)
+        top = palette - length + i
+        if not insert(table, scale, below(key, &used, top + 1)):
+            insert(table, scale, top)
+    i = 0
+    while kept < length:
+        out[kept] = table[i]
+        kept += table[i] != EMPTY
+        i += 1
+    return 0
+
+
+def draw(
+    const int64_t[::1] offsets, Py_ssize_t first, Py_ssize_t stop, uint32_t palette,
+    uint64_t seed, uint64_t attempt, uint32_t[::1] colors, uint32_t[::1] scratch,
+):
+    cdef Py_ssize_t v, i, length
+    cdef uint32_t *out
+    with nogil:
+        for v in range(first, stop):
+            length, out = offsets[v + 1] - offsets[v], &colors[offsets[v]]
+            if length == palette:
+                for i in range(length):
+                    out[i] = i
+            elif length <= SHORT:
+                draw_short(vertex_key(seed, attempt, v), palette, length, out)
+            else:
+                draw_long(vertex_key(seed, attempt, v), palette, length, out, &scratch[0])
+
+
+def vertex_keys(uint64_t seed, uint64_t stream, uint64_t[::1] out):
+    cdef Py_ssize_t v
+    with nogil:
+        for v in range(out.shape[0]):
+            out[v] = vertex_key(seed, stream, v)
+
+
+def sign(const int64_t[::1] offsets, const uint32_t[::1] colors, uint64_t[::1] signatures):
+    cdef Py_ssize_t v, i
+    cdef uint64_t bits
+    with nogil:
+        for v in range(signatures.shape[0]):
+            bits = 0
+            for i in range(offsets[v], offsets[v + 1]):
+                bits |= 1ULL << (colors[i] & 63)
+            signatures[v] = bits
+
+
+def intersecting(
+    const uint64_t[::1] keys, const int64_t[::1] offsets, const uint32_t[::1] colors,
+    const uint64_t[::1] signatures, int64_t palette, uint64_t[::1] kept,
+):
+    cdef Py_ssize_t first = 0, i, count = 0, candidates, a, b, u, v
+    cdef uint64_t key
+    with nogil:
+        while first < keys.shape[0]:
+            candidates = count
+            for i in range(first, min(first + BATCH, keys.shape[0])):
+                prefetch(&signatures[upcoming(keys, i)])
+                key = keys[i]
+                kept[candidates] = key
+                candidates += signatures[key >> 32] & signatures[<uint32_t>key] != 0
+            first += BATCH
+            if palette <= 64:  # the signatures are the lists themselves
+                count = candidates
+                continue
+            for i in range(count, candidates):
+                prefetch(&offsets[<uint32_t>kept[i]])
+            for i in range(count, candidates):
+                prefetch(&colors[offsets[<uint32_t>kept[i]]])
+            for i in range(count, candidates):
+                u, v = kept[i] >> 32, <uint32_t>kept[i]
+                a, b = offsets[u], offsets[v]
+                kept[count] = kept[i]
+                count += offsets[u + 1] - a + offsets[v + 1] - b > palette or first_shared(
+                    &colors[0], &a, offsets[u + 1], &b, offsets[v + 1]
+                )
+    return count
+
+
+def find_shared(
+    const int64_t[::1] offsets, const uint32_t[::1] colors, const uint32_t[:, ::1] pairs,
+    int64_t[:, ::1] positions,
+):
+    cdef Py_ssize_t i, a, b, u, v
+    with nogil:
+        for i in range(pairs.shape[0]):
+            positions[i, 0], positions[i, 1] = offsets[pairs[i, 0]], offsets[pairs[i, 1]]
+        for i in range(pairs.shape[0]):
+            if i + 16 < pairs.shape[0]:
+                prefetch(&colors[positions[i + 16, 0]])
+                prefetch(&colors[positions[i + 16, 1]])
+                prefetch(&offsets[pairs[i + 16, 0] + 1])
+                prefetch(&offsets[pairs[i + 16, 1] + 1])
+            u, v = pairs[i, 0], pairs[i, 1]
+            a, b = positions[i, 0], positions[i, 1]
+            if not first_shared(&colors[0], &a, offsets[u + 1], &b, offsets[v + 1]):
+                a = b = -1
+            positions[i, 0], positions[i, 1] = a, b
+
+
+def find(
+    const int64_t[::1] offsets, const uint32_t[::1] colors, const uint32_t[::1] vertices,
+    const uint32_t[::1] wanted, int64_t[::1] positions,
+):
+    cdef Py_ssize_t i, at, end
+    with nogil:
+        for i in range(vertices.shape[0]):
+            end = offsets[vertices[i] + 1]
+            at = lower_bound(&colors[0], offsets[vertices[i]], end, wanted[i])
+            positions[i] = at if at < end and colors[at] == wanted[i] else -1
+
+
+def first_invalid(const int64_t[::1] offsets, const uint32_t[::1] colors, uint32_t palette):
+    cdef Py_ssize_t v, i, found = -1
+    cdef bint bad
+    with nogil:
+        for v in range(offsets.shape[0] - 1):
+            bad = colors[offsets[v + 1] - 1] >= palette
+            for i in range(offsets[v] + 1, offsets[v + 1]):
+                bad |= colors[i - 1] >= colors[i]
+            if bad:
+                found = v
+                break
+    return found

@@ -1,0 +1,97 @@
+"""A certificate: a color list for each vertex, and every edge whose two lists intersect."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psacert.errors import DamagedError
+from psacert.model.labels import Labels
+from psacert.model.lists import Lists
+from psacert.model.provenance import Provenance
+from psacert.recovery import _greedy
+from psacert.runtime.arrays import I64, U32, frozen
+
+
+class Schedule(NamedTuple):
+    """The conflict edges by earlier vertex, and an order that respects them all."""
+
+    starts: I64
+    later: U32
+    order: U32
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """Made by `sample`, or read by `load`.
+
+    Any choice of list colors that is proper on the conflict edges is proper on the whole graph.
+
+    Attributes:
+        labels: each vertex's label, by vertex number.
+        lists: `lists[v]` is the ascending array of vertex v's colors.
+        conflict_edges: a (k, 2) array of [earlier, later] vertex numbers.
+        seed: the seed of the lists; None if another program drew them its own way.
+        attempts: how many draws it took for recovery to succeed.
+    """
+
+    labels: Labels
+    lists: Lists
+    conflict_edges: U32
+    seed: int | None
+    attempts: int
+    _provenance: Provenance
+    # Skippable sections that this release does not know, kept so that recoding loses nothing.
+    _extras: tuple[tuple[int, int, bytes], ...] = ()
+    # The report on the file that this was read from, whose size is its real size.
+    _file: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        frozen(self.conflict_edges)
+        if len(self.lists) != self.n:
+            raise DamagedError(f"there are {len(self.lists):,} lists for {self.n:,} vertices")
+        pairs = self.conflict_edges
+        if (index := _greedy.first_invalid(pairs, self.n)) >= 0:
+            u, v = pairs[index].tolist()
+            if max(u, v) >= self.n:
+                fault = f"has an end past the last of {self.n:,} vertices"
+            elif u == v:
+                fault = "is a loop"
+            else:
+                fault = "is repeated" if {u, v} == set(pairs[index - 1]) else "is out of order"
+            raise DamagedError(f"the conflict edge ({u}, {v}) {fault}")
+
+    @property
+    def n(self) -> int:
+        return len(self.labels)
+
+    @property
+    def palette(self) -> int:
+        """The number of colors, Q."""
+        return self.lists.palette
+
+    @property
+    def list_volume(self) -> int:
+        return len(self.lists.colors)
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        schedule = Schedule(
+            np.zeros(self.n + 1, np.int64),
+            np.empty(len(self.conflict_edges), np.uint32),
+            np.empty(self.n, np.uint32),
+        )
+        waiting = np.zeros(self.n, np.uint32)
+        if _greedy.schedule(self.conflict_edges, waiting, *schedule) < self.n:
+            vertex = self.labels.show(int(np.flatnonzero(waiting)[0]))
+            raise DamagedError(f"the conflict edges form a cycle at or before vertex {vertex}")
+        return schedule
+
+    def __repr__(self) -> str:
+        return (
+            f"<Certificate n={self.n} palette={self.palette} list_volume={self.list_volume} "
+            f"conflict_edges={len(self.conflict_edges)}>"
+        )

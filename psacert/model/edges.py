@@ -1,0 +1,101 @@
+"""A graph's edges as sorted keys, wherever they are kept.
+
+The edge between vertices u < v has the key u·2³² + v. Planning, sampling and verifying see
+edges only through `EdgeStore.fold`, so the same code serves memory, disk and a cluster.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from psacert.model import _edges
+from psacert.runtime import parallel
+from psacert.runtime.arrays import U32, U64, Array, frozen, sort
+
+_R = TypeVar("_R")
+
+_BLOCK = 1 << 19
+
+
+class EdgeStore(Protocol):
+    def __len__(self) -> int: ...
+
+    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+        """Cut the keys into one or more shares, and yield `step(blocks, *shared)` for each.
+
+        Shares and their blocks are in ascending order. A step adds up integers, never floats,
+        so that its results do not depend on where the cuts fall.
+        """
+
+
+class EdgesInMemory:
+    def __init__(self, keys: U64) -> None:
+        self.keys = frozen(keys)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+        blocks = [self.keys[span] for span in parallel.spans(len(self.keys), _BLOCK)]
+        # Each share may keep a counter for every vertex, so more shares cost memory.
+        shares = parallel.shares(blocks, min(parallel.threads(), 8))
+        return parallel.fold(lambda share: step(share, *shared), shares)
+
+
+def summed(counters: Iterable[Array]) -> Array:
+    """Add up the arrays that a fold yields, in the first one's memory."""
+    counters = iter(counters)
+    total = next(counters)
+    for counter in counters:
+        total += counter
+    return total
+
+
+def pairs_of(keys: U64) -> U32:
+    return np.column_stack([keys >> np.uint64(32), keys]).astype(np.uint32)
+
+
+def undirected_keys(pairs: U32) -> U64:
+    return directed_keys(pairs, ordered=False) >> np.uint64(1)
+
+
+def directed_keys(pairs: U32, *, ordered: bool = True) -> U64:
+    """Each [earlier, later] pair as its key, then a bit that is set if it runs downward."""
+    keys = np.empty(len(pairs), np.uint64)
+    _edges.pack_directed(pairs, keys)
+    if ordered:
+        sort(keys)
+    return keys
+
+
+def directed_pairs(keys: U64) -> U32:
+    pairs = np.empty((len(keys), 2), np.uint32)
+    _edges.unpack_directed(keys, pairs)
+    return pairs
+
+
+def directed_by(keys: U64, ranks: U32) -> U32:
+    """Each edge as [earlier, later], where a lower rank is earlier."""
+    pairs = np.empty((len(keys), 2), np.uint32)
+    parallel.run(
+        lambda span: _edges.direct(keys[span], ranks, pairs[span]),
+        parallel.spans(len(keys), _BLOCK),
+    )
+    return pairs
+
+
+def survey(blocks: Iterable[U64], n: int) -> tuple[U32, int]:
+    """A fold step: degrees, and the edges' part of the fingerprint."""
+    degrees = np.zeros(n, np.uint32)
+    return degrees, sum(_edges.survey(keys, degrees) for keys in blocks)
+
+
+def first_clash(blocks: Iterable[U64], colors: U32) -> int | None:
+    """A fold step: the key of the first edge whose ends have one color."""
+    for keys in blocks:
+        if (index := _edges.first_clash(keys, colors)) >= 0:
+            return int(keys[index])
+    return None

@@ -1,0 +1,188 @@
+"""The user's names for the vertices, in the order that numbers them.
+
+Integers come first by value, then text by UTF-8 bytes, then tuples item by item. The two
+common cases, all 64-bit integers and all text, are held in arrays.
+"""
+
+from __future__ import annotations
+
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import msgpack
+import numpy as np
+
+from psacert.errors import GraphError
+from psacert.runtime.arrays import I64, frozen
+from psacert.runtime.texts import Texts
+
+Label: TypeAlias = "int | str | tuple[Label, ...]"
+
+MAX_NESTING = 32
+MAX_INTEGER_BYTES = 512
+BIG_INTEGER = 0  # its msgpack extension type
+
+_ALL = slice(None)
+
+
+class Labels(ABC):
+    """Distinct labels in ascending order: `labels[v]` is the label of vertex v."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def _label(self, vertex: int) -> Label: ...
+
+    @abstractmethod
+    def tolist(self, span: slice = _ALL, /) -> list[Any]: ...
+
+    @abstractmethod
+    def canonical(self) -> bytes | memoryview:
+        """The bytes that the graph's fingerprint hashes."""
+
+    def __getitem__(self, vertex: int | slice) -> Any:
+        return self.tolist(vertex) if isinstance(vertex, slice) else self._label(vertex)
+
+    def __iter__(self) -> Iterator[Label]:
+        return iter(self.tolist())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Labels):
+            return NotImplemented
+        return self is other or (type(self) is type(other) and self._same(other))
+
+    def _same(self, other: Any) -> bool:
+        return bool(self.canonical() == other.canonical())
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} labels>"
+
+    @cached_property
+    def vertices(self) -> dict[Label, int]:
+        """Each label's vertex number."""
+        return dict(zip(self.tolist(), range(len(self)), strict=True))
+
+    def locate(self, labels: Sequence[Any]) -> I64:
+        """Each given label's vertex number, or -1."""
+        return np.array([self.vertices.get(label, -1) for label in labels], np.int64)
+
+    def show(self, vertex: int) -> str:
+        """A label as a message prints it: short, and with no raw control character."""
+        text = repr(self[int(vertex)])
+        return text if len(text) <= 60 else text[:57] + "..."
+
+
+class IntegerLabels(Labels):
+    def __init__(self, values: I64) -> None:
+        self.values = frozen(values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def _label(self, vertex: int) -> int:
+        return int(self.values[vertex])
+
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(self.values[span].tolist())
+
+    def canonical(self) -> memoryview:
+        return self.values.astype("<i8", copy=False).view(np.uint8).data
+
+    def locate(self, labels: Sequence[Any]) -> I64:
+        # A few bytes of a file can claim more integers than a dict of them has room for.
+        fits = [isinstance(each, int | np.integer) and -(2**63) <= each < 2**63 for each in labels]
+        wanted = np.array(
+            [each if fit else 0 for each, fit in zip(labels, fits, strict=True)], "i8"
+        )
+        places = np.searchsorted(self.values, wanted)
+        found = np.searchsorted(self.values, wanted, side="right") > places
+        return np.where(found & np.array(fits, bool), places, -1)
+
+    def _same(self, other: Any) -> bool:
+        return np.array_equal(self.values, other.values)
+
+
+class TextLabels(Labels):
+    def __init__(self, texts: Texts) -> None:
+        self.texts = texts
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def _label(self, vertex: int) -> str:
+        return self.texts[range(len(self))[vertex]].decode()
+
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(map(bytes.decode, self.texts.part(span).tolist()))
+
+    def canonical(self) -> bytes:
+        return self.texts.terminated()
+
+
+class MixedLabels(Labels):
+    def __init__(self, values: Sequence[Label]) -> None:
+        self.values = tuple(values)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def _label(self, vertex: int) -> Label:
+        return self.values[vertex]
+
+    def tolist(self, span: slice = _ALL, /) -> list[Any]:
+        return list(self.values[span])
+
+    def canonical(self) -> bytes:
+        def pack_big(value: int) -> Any:
+            return msgpack.ExtType(BIG_INTEGER, value.to_bytes(_byte_count(value), signed=True))
+
+        return bytes(msgpack.packb(self.values, default=pack_big))
+
+
+def labels_of(ascending: Sequence[Any]) -> Labels:
+    """Hold checked, distinct, ascending labels in the form that suits them."""
+    if not ascending:
+        return IntegerLabels(np.empty(0, np.int64))
+    first, last = ascending[0], ascending[-1]
+    if isinstance(last, int) and first >= -(2**63) and last < 2**63:
+        return IntegerLabels(np.array(ascending, np.int64))
+    if isinstance(first, str) and isinstance(last, str):
+        return TextLabels(Texts.of(map(str.encode, ascending)))
+    return MixedLabels(ascending)
+
+
+def sort_key(label: Label) -> tuple[int, Any]:
+    if isinstance(label, tuple):
+        return 2, tuple(map(sort_key, label))
+    # Python orders text by code point, which is the order of its UTF-8 bytes.
+    return isinstance(label, str), label
+
+
+def as_label(value: object, depth: int = 0) -> Label:
+    """The storable label that equals `value`, which may be a NumPy scalar or a whole float."""
+    problem = "a label is an integer, text, or a tuple of these"
+    if isinstance(value, str):
+        try:
+            return value.encode().decode()
+        except UnicodeEncodeError:
+            problem = "it is not valid Unicode"
+    elif isinstance(value, tuple):
+        if depth < MAX_NESTING:
+            return tuple(as_label(item, depth + 1) for item in value)
+        raise GraphError(f"a label cannot be stored: tuples nest at most {MAX_NESTING} deep")
+    elif isinstance(value, float | np.floating) and value.is_integer():
+        return int(value)
+    elif isinstance(value, int | np.integer) and not isinstance(value, bool):
+        if _byte_count(operator.index(value)) <= MAX_INTEGER_BYTES:
+            return int(value)
+        raise GraphError(f"a label cannot be stored: integers take up to {MAX_INTEGER_BYTES} bytes")
+    raise GraphError(f"the label {value!r:.60} cannot be stored: {problem}")
+
+
+def _byte_count(value: int) -> int:
+    """The length of the shortest two's complement form."""
+    return (value if value >= 0 else ~value).bit_length() // 8 + 1

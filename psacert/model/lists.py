@@ -1,0 +1,128 @@
+"""The vertices' color lists: drawing them from a seed, and finding where they intersect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from psacert.model import _lists
+from psacert.runtime import parallel
+from psacert.runtime.arrays import I64, U32, U64, frozen, offsets_of, spans_by_volume
+
+# The generator's streams under 2³² are the attempts' lists. These lie apart from all of them.
+PLAN_STREAM = 2**32
+PICK_STREAM = 2**32 + 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lists:
+    """`lists[v]` is the ascending array of vertex v's colors."""
+
+    palette: int
+    offsets: I64
+    colors: U32
+    # The seed and attempt, if the lists were drawn in this process rather than read.
+    drawn_from: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        frozen(self.offsets)
+        frozen(self.colors)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, vertex: int | slice) -> Any:
+        if isinstance(vertex, slice):
+            return [self[each] for each in range(len(self))[vertex]]
+        vertex = range(len(self))[vertex]
+        return self.colors[self.offsets[vertex] : self.offsets[vertex + 1]]
+
+    def __iter__(self) -> Iterator[U32]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker rebuilds drawn lists faster than a network would carry them.
+        if self.drawn_from:
+            return draw, (self.lengths(), self.palette, *self.drawn_from)
+        return Lists, (self.palette, self.offsets, self.colors)
+
+    def lengths(self) -> U32:
+        lengths = np.empty(len(self), np.uint32)
+        return np.subtract(self.offsets[1:], self.offsets[:-1], out=lengths, casting="unsafe")
+
+    @cached_property
+    def signatures(self) -> U64:
+        """For each list, bit c mod 64 of every color c: lists with no bit in common are apart."""
+        signatures = np.empty(len(self), np.uint64)
+        parallel.run(
+            lambda span: _lists.sign(self.offsets[span.start :], self.colors, signatures[span]),
+            spans_by_volume(self.offsets),
+        )
+        return signatures
+
+    def first_invalid(self) -> int | None:
+        """The first vertex whose list is not ascending and within the palette."""
+        vertex = _lists.first_invalid(self.offsets, self.colors, self.palette)
+        return vertex if vertex >= 0 else None
+
+    def first_not_from(self, seed: int, attempt: int) -> int | None:
+        """The first vertex whose list is not the one that this seed and attempt give."""
+        if self.drawn_from == (seed, attempt):
+            return None
+        differs = draw(self.lengths(), self.palette, seed, attempt).colors != self.colors
+        if not differs.any():
+            return None
+        return int(np.searchsorted(self.offsets, differs.argmax(), side="right")) - 1
+
+    def positions(self, vertices: U32, colors: U32) -> I64:
+        """Where in `self.colors` each vertex has its given color, or -1."""
+        positions = np.empty(len(vertices), np.int64)
+        _lists.find(self.offsets, self.colors, vertices, colors, positions)
+        return positions
+
+    def shared_positions(self, pairs: U32) -> I64:
+        """Where in `self.colors` each pair's lists have their smallest shared color, or -1."""
+        positions = np.empty(pairs.shape, np.int64)
+        parallel.run(
+            lambda span: _lists.find_shared(
+                self.offsets, self.colors, pairs[span], positions[span]
+            ),
+            parallel.spans(len(pairs), 1 << 18),
+        )
+        return positions
+
+
+def draw(lengths: U32, palette: int, seed: int, attempt: int) -> Lists:
+    """The lists that the format's generator gives. Each length is from 1 to `palette`."""
+    offsets = offsets_of(lengths)
+    colors = np.empty(offsets[-1], np.uint32)
+
+    def fill(span: slice) -> None:
+        scratch = np.empty(3 * int(lengths[span].max()), np.uint32)
+        _lists.draw(offsets, span.start, span.stop, palette, seed, attempt, colors, scratch)
+
+    parallel.run(fill, spans_by_volume(offsets))
+    return Lists(palette, offsets, colors, (seed, attempt))
+
+
+def random_words(n: int, seed: int, stream: int) -> U64:
+    """One 64-bit word for each vertex, no two alike."""
+    words = np.empty(n, np.uint64)
+    _lists.vertex_keys(seed, stream, words)
+    return words
+
+
+def intersecting(blocks: Iterable[U64], lists: Lists) -> U64:
+    """A fold step: the keys of the edges whose two lists intersect."""
+    found = [np.empty(0, np.uint64)]
+    for keys in blocks:
+        kept = np.empty(len(keys), np.uint64)
+        count = _lists.intersecting(
+            keys, lists.offsets, lists.colors, lists.signatures, lists.palette, kept
+        )
+        found.append(kept[:count].copy())
+    return np.concatenate(found)

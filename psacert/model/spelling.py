@@ -1,0 +1,52 @@
+"""How a label is written in a file that holds only text. Different labels stay different."""
+
+from __future__ import annotations
+
+import json
+import re
+
+import numpy as np
+
+from psacert.model.labels import Label, Labels, MixedLabels
+from psacert.runtime.texts import Texts
+
+# A spreadsheet runs a cell that starts with =. After + - or @ it takes a call or a link to do
+# harm, so names such as @alice and -1 are left alone.
+_FORMULA = re.compile(r"'*[\0- ]*(?:=|[-+@].*[(|!])", re.DOTALL)
+_LIKE_JSON = re.compile(r'-?\d+\Z|["\[]')
+
+
+def names(labels: Labels, span: slice) -> list[str]:
+    """Labels as text. Among mixed labels, all but unmistakable texts are in JSON."""
+    spell = mixed_name if isinstance(labels, MixedLabels) else str
+    return list(map(spell, labels.tolist(span)))
+
+
+def mixed_name(label: Label) -> str:
+    if isinstance(label, str) and not _LIKE_JSON.match(label):
+        return label
+    return json.dumps(label, ensure_ascii=False)
+
+
+def guarded(name: str) -> str:
+    return "'" + name if _FORMULA.match(name) else name
+
+
+def cell(name: str, separator: str) -> str:
+    """A field as RFC 4180 quotes it, which a spreadsheet will keep as text."""
+    name = guarded(name)
+    bare = name[:1] > " " and name[-1:] > " " and not name.startswith("\ufeff")
+    if bare and not any(mark in name for mark in ('"', "\n", "\r", separator)):
+        return name
+    return '"' + name.replace('"', '""') + '"'
+
+
+def are_plain(texts: Texts, separator: str) -> bool:
+    """A quick test that each text is its own cell. It may say no when they are."""
+    if not np.diff(texts.offsets).all():
+        return False
+    data = texts.blob.tobytes()
+    if any(mark.encode() in data for mark in ('"', "\n", "\r", "\ufeff", separator)):
+        return False
+    first, last = texts.blob[texts.offsets[:-1]], texts.blob[texts.offsets[1:] - 1]
+    return not (np.isin(first, list(b"'=+-@")) | (first <= 32) | (last <= 32)).any()

@@ -1,0 +1,89 @@
+"""Graphs larger than memory: an external sort turns their rows into partitions on disk.
+
+1. Each shard of the input is scanned by the usual readers, and its rows are spilled.
+2. The driver numbers the ids of all shards.
+3. Each spill file becomes a sorted run of edge keys.
+4. The runs are merged into partitions of about equal size, each a range of keys. Repeats meet in
+   one partition, and a hub's edges spread over as many as they fill.
+
+The partitions are an `EdgeStore`, so planning, sampling and verifying run on them unchanged.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from psacert.errors import OptionError
+from psacert.model.graph import Graph, assemble
+from psacert.partitioned import scanning, sorting
+from psacert.partitioned.runners import InProcess, Runner
+from psacert.partitioned.storage import Spill, spill_folder
+from psacert.readers.building import report_of, sources_of
+from psacert.readers.collector import BYTES_PER_VERTEX
+from psacert.readers.numbering import number
+from psacert.readers.request import Request, request
+from psacert.runtime import memory, parallel
+from psacert.runtime.progress import phase
+
+
+@contextmanager
+def spill_graph(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: str | Sequence[int | str] | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    comments: str | None = None,
+    max_memory: int | str | None = None,
+    temp_dir: Any = None,
+    scheduler: Any = None,
+    threads: int | None = None,
+) -> Iterator[Graph]:
+    """Like `read_graph`, for a `with` block, but the edges stay in temporary files until it ends.
+
+    The graph can be planned with "lite", sampled and verified against, with the same results as
+    in memory. Memory grows with its vertices and the certificate, not with its edges.
+
+    Args:
+        max_memory: the limit for each process. It also sets the size of the partitions.
+        temp_dir: where to spill; on a cluster, a folder that every worker has at the same path.
+        scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
+    """
+    asked = request(format, columns, delimiter, header, encoding, comments)
+    sources = sources_of(source)
+    if not sources:
+        raise OptionError("spill_graph takes a path, a binary file, or a list of them")
+    limit = memory.encoding_limit(max_memory)
+    with ExitStack() as stack:
+        folder = stack.enter_context(spill_folder(temp_dir))
+        # Sorting a partition takes some 24 bytes a key, and the vertices need most of the limit.
+        spill = Spill(folder, keys=min(max(limit // 128, 1 << 10), 1 << 23), limit=limit)
+        with parallel.using(threads):
+            runner: Runner = InProcess()
+            if scheduler is not None:
+                from psacert.partitioned.cluster import connected
+
+                runner = stack.enter_context(connected(scheduler, folder))
+            graph = build(sources, asked, spill, runner)
+        yield graph
+
+
+def build(sources: Sequence[Any], asked: Request, spill: Spill, runner: Runner) -> Graph:
+    with phase("reading"):
+        ids, parts, entries = scanning.scan(sources, asked, spill, runner)
+        labels, numbering, guesses = number(ids)
+        what = f"a graph of {len(labels):,} vertices"
+        memory.require(len(labels) * BYTES_PER_VERTEX, spill.limit, what)
+    with phase("sorting"):
+        runs, loops = sorting.make_runs(parts, ids, numbering, spill, runner)
+        del ids, numbering
+        store = sorting.merge(runs, spill, runner)
+        described, warnings = report_of(entries)
+        return assemble(
+            labels, store, rows=sum(batch.rows for part in parts for batch in part.batches),
+            loops=loops, files=described, warnings=warnings + guesses, partitions=len(store.files),
+        )  # fmt: skip

@@ -1,0 +1,154 @@
+"""What encoding a graph will give, worked out without drawing a list."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from psacert.codec import container, content
+from psacert.codec import header as headers
+from psacert.codec.container import Section
+from psacert.codec.outline import EDGES, LISTS, describe
+from psacert.errors import PlanError
+from psacert.model.edges import EdgesInMemory
+from psacert.model.graph import Graph
+from psacert.model.plan import Plan
+from psacert.model.provenance import edge_list_bits, ratio
+from psacert.planning.bounds import structure
+from psacert.planning.edge_size import compact_edge_bits
+from psacert.planning.expectation import expect
+from psacert.planning.orders import Orders
+from psacert.planning.planner import fit, make_plan, settle
+from psacert.planning.planner import plan as new_plan
+from psacert.readers.building import as_graph
+from psacert.runtime import options, parallel
+from psacert.runtime.progress import phase
+
+_CONFIDENCE = 0.95
+
+
+def forecast(
+    graph: Any, plan: Plan | None = None, *, coding: str = "paper", threads: int | None = None
+) -> dict[str, Any]:
+    """What `plan`, by default the paper's, is expected to give in `coding`. Nothing is drawn.
+
+    Returns what `psacert plan --json` prints.
+    """
+    options.one_of("--coding", coding, options.CODINGS)
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        plan = new_plan(graph) if plan is None else fit(plan, graph)
+        with phase("forecasting"):
+            report = sizes(graph, plan, coding) | structure(graph, plan)
+    return report | {"verdict": _verdict(report), "input": graph.reading}
+
+
+def compare(
+    graph: Any,
+    *,
+    budgets: str = "paper",
+    coding: str = "paper",
+    delta: float | None = None,
+    alpha: float | None = None,
+    palette: int | str | None = None,
+    plan_seed: int | None = None,
+    threads: int | None = None,
+) -> list[dict[str, Any]]:
+    """The lists and expected sizes of each method; the arguments are those of `plan`.
+
+    The baselines keep their own budgets. A method is left out if the palette is too small for it,
+    or if it needs the whole graph in memory and the graph is not there.
+    """
+    shared: dict[str, Any] = {
+        "coding": coding, "delta": delta, "alpha": alpha, "palette": palette,
+        "plan_seed": plan_seed,
+    }  # fmt: skip
+    rows = []
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        orders = Orders(graph, settle(**shared).plan_seed)
+        for method in options.METHODS:
+            rule = "paper" if settle(method=method).is_baseline else budgets
+            settings = settle(method=method, budgets=rule, **shared)
+            if settings.needs_adjacency and not isinstance(graph._store, EdgesInMemory):
+                continue
+            try:
+                rows.append(sizes(graph, make_plan(orders, settings), coding))
+            except PlanError:
+                if method == "peel":  # no order takes fewer colors
+                    raise
+    return rows
+
+
+def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
+    """The side sections are measured; the lists and edges are expectations."""
+    expected = expect(graph, plan.budgets, plan.palette)
+    count = round(expected.conflict_edges)
+    header = headers.pack(
+        content.header_of(plan)._replace(seed=2**32, conflict_edges=count), plan=False
+    )
+    labels, lengths = content.side_sections(plan.labels, plan.budgets)
+    bits = {
+        "header": 8 * len(header),
+        "labels": 8 * len(labels.payload),
+        "lengths": 8 * len(lengths.payload),
+        "lists": plan.list_volume * expected.color_bits(coding),
+        "edges": round(expected.conflict_edges * expected.edge_bits("paper")),
+    }
+    if coding == "compact":
+        bits["edges"] = round(compact_edge_bits(graph, plan, expected))
+    empty = [Section(type_, 1, b"") for type_ in (labels.type, lengths.type, LISTS, EDGES)]
+    bits["framing"] = 8 * len(container.join(container.CERTIFICATE, b"", empty))
+    file_bytes = sum((size + 7) // 8 for size in bits.values())
+    squares = float(np.square(graph.degrees, dtype=float).sum())
+    p95, p99 = np.percentile(plan.budgets, [95, 99]).tolist() if plan.n else (0.0, 0.0)
+    described = describe(content.header_of(plan), is_plan=True)
+    unsampled = ("kind", "seed", "attempts", "conflict_edges", "ideal_ratio", "real_ratio")
+    return {key: value for key, value in described.items() if key not in unsampled} | {
+        "coding": coding,
+        "list_mean": plan.list_volume / max(plan.n, 1),
+        "list_p95": p95,
+        "list_p99": p99,
+        "list_max": int(plan.budgets.max(initial=0)),
+        "expected_conflict_edges": expected.conflict_edges,
+        "concentration": {
+            "confidence": _CONFIDENCE,
+            "deviation": math.sqrt(squares * math.log(2 / (1 - _CONFIDENCE)) / 2),
+            "degree_square_sum": squares,
+        },
+        "expected_ideal_ratio": ratio(expected.payload_bits("paper"), graph.n, graph.m),
+        "expected_real_ratio": ratio(8 * file_bytes, graph.n, graph.m),
+        "expected_file_bytes": file_bytes,
+        "expected_sections": [{"name": name, "bits": size} for name, size in bits.items()],
+    }
+
+
+def _verdict(report: dict[str, Any]) -> str:
+    real, ideal = report["expected_real_ratio"], report["expected_ideal_ratio"]
+    if real is None:
+        return "This graph has no edges, so there is nothing to compress."
+    kept = report["expected_conflict_edges"] / report["m"]
+    compact = report["coding"] == "compact"
+    advice = "a larger --palette keeps fewer edges"
+    if not compact or report["budgets"] != "tuned":
+        advice = "--best gives the smallest file"
+    cause = (
+        f"a vertex has at most {report['max_exposure']:,} earlier neighbors for "
+        f"{report['palette']:,} colors, and {kept:.1%} of the edges are kept"
+    )
+    if real < 1:
+        if compact and ideal >= 1:
+            cause += ", but the lists come from the seed"
+        return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
+    bits = {section["name"]: section["bits"] for section in report["expected_sections"]}
+    if bits["lists"] + bits["edges"] < edge_list_bits(report["n"], report["m"]):
+        small = bits["header"] + bits["framing"] > bits["labels"] + bits["lengths"]
+        cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
+        advice = "a graph this small is best sent whole" if small else advice
+    elif report["order"] == "random":
+        cause, advice = "this baseline's lists ignore exposure", "try --method peel"
+    else:
+        cause += f", beside lists of {report['list_mean']:.3g} colors"
+    return f"This graph does not compress, at {real:.3g} times its edge list: {cause}; {advice}."

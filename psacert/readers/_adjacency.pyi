@@ -1,5 +1,0 @@
-from psacert.arrays import I64
-
-def scan(
-    data: bytes, vertex: int, n: int, skip: int, stride: int, out: I64
-) -> tuple[int, int, int, int]: ...

@@ -1,0 +1,111 @@
+"""Reads (label, color) rows, ours or anyone's, by matching them to a certificate's labels."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import json
+import re
+from collections.abc import Container, Iterator
+from typing import Any
+
+import numpy as np
+
+from psacert.errors import ColoringError
+from psacert.model import spelling
+from psacert.model.labels import IntegerLabels, Label, Labels
+from psacert.runtime import files
+
+_RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
+_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
+_COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
+
+_Row = tuple[str, str, Any]  # where it is, the label's name, and the color
+
+
+def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
+    with files.opened(source) as (file, name), files.explained(name, "read"):
+        data = file.read()
+    plain: dict[str, Label] = {}
+    if not isinstance(labels, IntegerLabels):
+        plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
+    try:
+        rows = list(_rows(data, plain))
+    except ValueError as error:
+        raise ColoringError(f"{name}: {error}") from None
+    guarded = {spelling.guarded(text): label for text, label in plain.items()}
+    # A whole file is spelled one way. JSON, .npy and other programs put no guard on a formula.
+    is_table = bool(rows) and rows[0][0].startswith("line")
+    known = plain | guarded if is_table and all(r[1] in guarded for r in rows) else guarded | plain
+    if isinstance(labels, IntegerLabels):
+        found: list[Label] = [
+            int(match[1]) if (match := _INTEGER.fullmatch(text)) else text for _, text, _ in rows
+        ]
+    else:
+        found = [known.get(text, text) for _, text, _ in rows]
+    if len(unknown := np.flatnonzero(labels.locate(found) < 0)):
+        place, text, _ = rows[unknown[0]]
+        raise ColoringError(f"{name}, {place}: the certificate has no vertex {text!r:.60}")
+    return [(label, color) for label, (_, _, color) in zip(found, rows, strict=True)]
+
+
+def _rows(data: bytes, names: Container[str]) -> Iterator[_Row]:
+    if data.startswith(b"\x93NUMPY"):
+        return _npy(data)
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise ValueError("it is not UTF-8 text, JSON or .npy") from None
+    if text.lstrip().startswith(("{", "[")) and text.rstrip().endswith(("}", "]")):
+        return _json(text)
+    return _table(text, names)
+
+
+def _table(text: str, names: Container[str]) -> Iterator[_Row]:
+    """The color is the last field, so no delimiter has to be guessed."""
+    line, first = 1, True
+    for record in _RECORD.finditer(text):
+        quoted, rest = record[1], record[2].strip(" \t")
+        place, line = f"line {line}", line + max(1, record[0].count("\n"))
+        row = _COLOR.fullmatch(rest)
+        if row and quoted is not None and not (row[1] or "").strip(" \t,;"):
+            yield place, quoted.replace('""', '"'), int(row[2])
+        elif row and quoted is None and row[1]:
+            name = row[1].rstrip(" \t")
+            if rest[len(name)] == " " and name.endswith((",", ";")):  # as in "a, 3"
+                name = name[:-1].rstrip(" ")
+            yield place, name, int(row[2])
+        elif quoted is None and (not rest.strip(",;") or rest.startswith("#")):
+            continue
+        elif not (first and _is_header(record[0].strip(), names)):
+            raise ValueError(f"{place}: {record[0].strip()!r:.60} is not a label and a color")
+        first = False  # only the first row may be a header
+
+
+def _is_header(row: str, names: Container[str]) -> bool:
+    """Whether it ends in a word, and does not start with a vertex whose color is misspelled."""
+    if not (cells := re.fullmatch(r'(?:(.*)[\t,; ])?"?([^\W\d]\w*)"?', row)):
+        return False
+    label = (cells[1] or row).strip('" ')
+    return cells[2].lower() == "color" or not (label in names or _INTEGER.fullmatch(label))
+
+
+def _json(text: str) -> Iterator[_Row]:
+    """An object from label to a color or several, or an array of [label, color]."""
+    try:
+        entries = json.loads(text, object_pairs_hook=list)
+        for number, (label, colors) in enumerate(entries, 1):
+            name = label if isinstance(label, str) else spelling.mixed_name(label)
+            for color in colors if isinstance(colors, list) else [colors]:
+                yield f"entry {number}", name, color
+    except (ValueError, TypeError, RecursionError) as error:
+        raise ValueError(f"it is not JSON of labels and colors ({error})") from None
+
+
+def _npy(data: bytes) -> Iterator[_Row]:
+    try:
+        rows = np.load(io.BytesIO(data), allow_pickle=False).tolist()
+        return iter([(f"row {i}", str(label), color) for i, (label, color) in enumerate(rows, 1)])
+    except Exception:  # NumPy evaluates the header as Python, which fails in many ways
+        raise ValueError("it is not a whole .npy array of (label, color) rows") from None

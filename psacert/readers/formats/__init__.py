@@ -1,0 +1,1 @@
+"""A module for each of `options.GRAPH_FORMATS`, with `recognizes` and `read`."""

@@ -1,0 +1,52 @@
+"""DIMACS ("p edge n m", then "e u v" or "a u v") and PACE ("p tw n m", then "u v")."""
+
+from __future__ import annotations
+
+import re
+
+from psacert.errors import GraphError
+from psacert.readers.collector import Collector
+from psacert.readers.request import Notes, Request
+from psacert.readers.sources.source import Line, Source
+from psacert.readers.tables import rows
+
+_PROBLEM = re.compile(rb"\s*p\s+([A-Za-z][\w-]*)\s+(\d{1,18})\s+(\d{1,18})(?:\s+(\d{1,18}))*\s*")
+_NOT_GRAPHS = (b"cnf", b"wcnf", b"sat", b"hs", b"htd")
+# Lines of these kinds describe vertices or the instance, never edges.
+_IGNORED = "cndvx#%"
+
+
+def recognizes(source: Source) -> bool:
+    line = _problem_line(source)
+    return line is not None and _PROBLEM.fullmatch(line.text) is not None
+
+
+def read(source: Source, request: Request, collector: Collector) -> Notes:
+    line = _problem_line(source)
+    if line is None:
+        raise GraphError(f"{source.name} has no DIMACS problem line, such as 'p edge 5 4'")
+    problem = _PROBLEM.fullmatch(line.text)
+    if not problem:
+        raise source.error(line, "expected a problem line, such as 'p edge 5 4'")
+    if problem[1].lower() in _NOT_GRAPHS:
+        raise source.error(line, "this kind of problem is not a graph")
+    n, m = int(problem[2]), int(problem[3])
+    if problem[1] == b"ocr" and problem[4]:  # PACE 2024 counts the two sides apart
+        n, m = n + m, int(line.text.split()[4])
+    collector.declare(n, source.name)
+    layout = rows.Layout(comments=_IGNORED, tags="ea", bounds=(1, n))
+    found = rows.scan_rest(source, line, layout, collector).rows
+    if found < m:
+        raise GraphError(f"{source.name} is cut short: it declares {m:,} edges and has {found:,}")
+    surplus = found not in (m, 2 * m)
+    return Notes({}, [], [f"it declares {m:,} edges and has {found:,}"] if surplus else [])
+
+
+def _problem_line(source: Source) -> Line | None:
+    """The first line that is no comment."""
+    for line in source.head():
+        if line.text.strip()[:1] not in (b"", b"c", b"#", b"%"):
+            return line
+        if line.end > 1 << 20:  # an edge list whose names start with c
+            break
+    return None

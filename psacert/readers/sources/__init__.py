@@ -1,0 +1,1 @@
+"""From a file to a stream of UTF-8 bytes."""

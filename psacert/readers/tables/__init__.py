@@ -1,0 +1,1 @@
+"""Rows, fields, headers, and which two columns are an edge's ends."""

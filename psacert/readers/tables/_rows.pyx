@@ -1,0 +1,334 @@
+# Splits lines into fields, and takes the two ids of each row.
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy, memset
+
+from psacert.runtime.kernel cimport bit_length
+from psacert.readers.tables.scanner cimport (
+    Text, end_of_line, ends_line, past_break, plain_integer, skip_blanks,
+)
+
+cpdef enum:
+    DONE = 0
+    NOT_INTEGER = 1
+    OPEN_QUOTE = 2  # the data ends inside a quoted field
+    BAD_QUOTE = 3
+    MISSING_ID = 4
+    TOO_WIDE = 5
+    OUT_OF_RANGE = 6
+    NUL = 7
+
+cdef enum:
+    COMMENT = 1
+    TAG = 2
+
+cdef struct Field:
+    Text start
+    Text stop
+    bint quoted
+
+cdef struct Tally:
+    int64_t rows
+    int64_t lines
+    int64_t comments
+    int64_t headers
+    int64_t zeros
+    int64_t marked  # ids that begin with a comment mark
+    int64_t rowlike  # the line, from 1, of the first comment that could be a row
+    int64_t ragged  # the line of the first row with more fields than the table's width
+
+
+cdef int read_field(
+    Text *cursor, Text end, uint8_t delimiter, bint inline_comments, Field *field, int64_t *lines
+) noexcept nogil:
+    """Take one field, trimmed; leave the cursor on what ends it. Delimiter 0 is whitespace."""
+    cdef Text at = skip_blanks(cursor[0], end, delimiter), after
+    cdef int64_t crossed = 0
+    field.start, field.quoted = at, False
+    if at < end and at[0] == c'"':
+        at += 1
+        while at < end and not (at[0] == c'"' and (at + 1 == end or at[1] != c'"')):
+            if ends_line(at, end):
+                if not delimiter:
+                    return BAD_QUOTE
+                at, crossed = past_break(at, end), crossed + 1
+            else:
+                at += 1 + (at[0] == c'"')
+        if at == end:
+            return OPEN_QUOTE
+        after = skip_blanks(at + 1, end, delimiter)
+        if ends_line(after, end) or (after[0] == delimiter if delimiter else after > at + 1):
+            field[0] = Field(field.start + 1, at, True)
+            cursor[0] = after
+            lines[0] += crossed
+            return DONE
+        if crossed or memchr(field.start, delimiter or c" ", at - field.start):
+            return BAD_QUOTE
+        at = field.start  # such as "Weird Al" Yankovic: the quotes belong to the name
+    if not delimiter:
+        while not ends_line(at, end) and at[0] != c" " and at[0] != c"\t":
+            at += 1
+        field.stop = cursor[0] = at
+        return DONE
+    while not ends_line(at, end) and at[0] != delimiter:
+        at += 1
+    field.stop = cursor[0] = at
+    if inline_comments:
+        at = field.start + 1
+        while at < field.stop and not (at[0] == c"#" and (at - 1)[0] == c" "):
+            at += 1
+        if at < field.stop:
+            field.stop, cursor[0] = at, end_of_line(at, end)
+    while field.stop > field.start and (field.stop - 1)[0] in b" \t":
+        field.stop -= 1
+    return DONE
+
+
+cdef inline bint next_field(Text *cursor, Text end, uint8_t delimiter) noexcept nogil:
+    if not delimiter:
+        cursor[0] = skip_blanks(cursor[0], end, 0)
+    if ends_line(cursor[0], end):
+        return False
+    cursor[0] += delimiter != 0
+    return True
+
+
+cdef inline Py_ssize_t copy_field(Field field, uint8_t *out) noexcept nogil:
+    cdef Py_ssize_t size = 0
+    if not field.quoted:
+        memcpy(out, field.start, field.stop - field.start)
+        return field.stop - field.start
+    while field.start < field.stop:
+        out[size] = field.start[0]
+        size += 1
+        field.start += 1 + (field.start[0] == c'"')
+    return size
+
+
+cdef inline bint is_zero(Field field) noexcept nogil:
+    while field.start < field.stop and field.start[0] | 32 != c"e":
+        if field.start[0] not in b"+-.0":
+            return False
+        field.start += 1
+    return True
+
+
+cdef inline Text short_integer(Text at, int64_t *value) noexcept nogil:
+    """Up to eight digits, all at once. Returns where they end, or NULL if there is no number."""
+    cdef uint64_t digits = 0, others
+    cdef int count
+    memcpy(&digits, at, 8)
+    digits ^= 0x3030303030303030ULL
+    others = (digits + 0x7676767676767676ULL | digits) & 0x8080808080808080ULL
+    count = (bit_length(others & -others) >> 3) - 1 if others else 8
+    if count == 0 or (at[0] == c"0" and count > 1):
+        return NULL
+    digits <<= 64 - 8 * count
+    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FFULL
+    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFFULL
+    value[0] = (digits * 10000 + (digits >> 32)) & 0xFFFFFFFFULL
+    return at + count
+
+
+cdef class Scanner:
+    """The compiled form of a `rows.Layout`. One may serve several threads."""
+
+    cdef uint8_t delimiter
+    cdef uint8_t starts[256]
+    cdef Py_ssize_t columns[2]
+    cdef Py_ssize_t width, widest
+    cdef bint inline_comments, count_zeros, two_sided, plain
+    cdef int64_t low, high
+    cdef bytes header_owner
+    cdef Text header
+    cdef Py_ssize_t header_size
+
+    def __init__(self, layout):
+        cdef uint64_t little_endian = 1
+        self.delimiter = 0 if layout.delimiter == " " else ord(layout.delimiter)
+        memset(self.starts, 0, 256)
+        for mark in layout.comments.encode() + b"\x1a":  # DOS ends a file with Ctrl-Z
+            self.starts[mark] = COMMENT
+        for mark in layout.tags.encode():
+            self.starts[mark] = TAG
+        self.columns[0], self.columns[1] = layout.columns
+        self.width, self.widest = layout.width, layout.widest
+        self.inline_comments = layout.inline_comments
+        self.count_zeros = layout.count_zeros
+        self.two_sided = layout.two_sided
+        self.low, self.high = layout.bounds or (-(1 << 63), (1 << 63) - 1)
+        self.header_owner = layout.header
+        self.header, self.header_size = self.header_owner, len(self.header_owner)
+        self.plain = layout.columns == (0, 1) and (<uint8_t *>&little_endian)[0]
+
+    cdef inline Text plain_rows(
+        self, Text at, Text end, int64_t *ids, Tally *tally
+    ) noexcept nogil:
+        """The common case: rows of two short integers and nothing else."""
+        cdef Text after
+        cdef uint8_t one = self.delimiter or c" ", other = self.delimiter or c"\t"
+        cdef int64_t low = self.low, high = self.high, rows = 0
+        while end - at > 20:
+            after = short_integer(at, &ids[0])
+            if after == NULL or (after[0] != one and after[0] != other):
+                break
+            after = short_integer(after + 1, &ids[1])
+            if after == NULL:
+                break
+            after += after[0] == c"\r"
+            if after[0] != c"\n" or min(ids[0], ids[1]) < low or max(ids[0], ids[1]) > high:
+                break
+            at, ids, rows = after + 1, ids + 2, rows + 1
+        tally.rows += rows
+        tally.lines += rows
+        return at
+
+    cdef bint could_be_row(self, Text at, Text end) noexcept nogil:
+        """Whether a comment line would fit the table if its mark were part of an id."""
+        cdef Field field
+        cdef int64_t count = 0, lines = 0
+        end = end_of_line(at, end)
+        if end - at < 2 or at[1] == c" " or at[1] == at[0]:
+            return False
+        while read_field(&at, end, self.delimiter, False, &field, &lines) == DONE:
+            count += 1
+            if not next_field(&at, end, self.delimiter):
+                break
+        return count == self.width
+
+    cdef int read_row(self, Text *cursor, Text end, Field *ids, Tally *tally) noexcept nogil:
+        """Take one line. If it holds no row, `ids[0].start` is NULL."""
+        cdef Text at = cursor[0]
+        cdef Field field
+        cdef Py_ssize_t index = 0, filled = 0, last = max(self.columns[0], self.columns[1])
+        cdef int64_t crossed = 0, number
+        cdef bint words = False, zero = True
+        cdef int status
+        ids[0] = ids[1] = Field(NULL, NULL, False)
+        if end - at >= 3 and at[0] == 0xEF and at[1] == 0xBB and at[2] == 0xBF:
+            at += 3  # the byte-order mark of a file that was appended to another
+        at = skip_blanks(at, end, self.delimiter)
+        if at < end and self.starts[at[0]] == COMMENT:
+            tally.comments += 1
+            if not tally.rowlike and self.could_be_row(at, end):
+                tally.rowlike = tally.lines + 1
+            at = end_of_line(at, end)
+        elif self.repeats_header(at, end):
+            tally.headers += 1
+            at = end_of_line(at, end)
+        elif end - at > 1 and self.starts[at[0]] == TAG and (at[1] == c" " or at[1] == c"\t"):
+            at += 1
+        while not ends_line(at, end) or index:
+            if index > last and at < end and not self.delimiter:
+                if at[0] == c"{" or self.starts[at[0]] == COMMENT:
+                    at = end_of_line(at, end)
+                    break
+            status = read_field(&at, end, self.delimiter, self.inline_comments, &field, &crossed)
+            if status != DONE:
+                return status
+            if field.stop > field.start:
+                filled = index + 1
+                if index == self.columns[0] or index == self.columns[1]:
+                    ids[index == self.columns[1]] = field
+                elif index >= self.width and field.start[0] not in b"+-.0123456789":
+                    words = True
+                if index > last and self.count_zeros:
+                    zero = zero and is_zero(field)
+            index += 1
+            if not next_field(&at, end, self.delimiter):
+                break
+        if filled:
+            if ids[0].start == NULL or ids[1].start == NULL:
+                return MISSING_ID
+            if filled > self.width:
+                if filled > self.widest:
+                    return TOO_WIDE
+                if words and not plain_integer(ids[1].start, ids[1].stop, &number):
+                    return TOO_WIDE
+                tally.ragged = tally.ragged or tally.lines + 1
+            tally.zeros += self.count_zeros and zero and filled > last + 1
+        cursor[0] = past_break(at, end)
+        tally.lines += 1 + crossed
+        return DONE
+
+    cdef inline bint repeats_header(self, Text at, Text end) noexcept nogil:
+        if not 0 < self.header_size <= end - at or memcmp(at, self.header, self.header_size):
+            return False
+        return ends_line(skip_blanks(at + self.header_size, end, 0), end)
+
+    def integers(self, const uint8_t[::1] data, int64_t[::1] out):
+        """Returns a status, how far it got, and the tally. A row takes at least four bytes."""
+        cdef Text at = &data[0], end = at + data.shape[0], row = at
+        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0, 0)
+        cdef Field ids[2]
+        cdef int64_t *pair
+        cdef int64_t lines = 0
+        cdef int status = DONE
+        with nogil:
+            while status == DONE and at < end:
+                if self.plain:
+                    at = self.plain_rows(at, end, &out[2 * tally.rows], &tally)
+                row, lines = at, tally.lines
+                status = self.read_row(&at, end, ids, &tally)
+                if status != DONE or ids[0].start == NULL:
+                    continue
+                pair = &out[2 * tally.rows]
+                if not (
+                    plain_integer(ids[0].start, ids[0].stop, &pair[0])
+                    and plain_integer(ids[1].start, ids[1].stop, &pair[1])
+                ):
+                    status = NOT_INTEGER
+                elif min(pair[0], pair[1]) < self.low or max(pair[0], pair[1]) > self.high:
+                    status = OUT_OF_RANGE
+                else:
+                    tally.rows += 1
+        if status != DONE:
+            at, tally.lines = row, lines
+        return status, at - &data[0], tally
+
+    def texts(self, const uint8_t[::1] data, uint8_t[::1] blob, int64_t[::1] offsets):
+        """As `integers`, with the ids laid end to end. A two-sided row grows by 11 bytes."""
+        cdef Text at = &data[0], end = at + data.shape[0], row = at
+        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0, 0)
+        cdef Field ids[2]
+        cdef int64_t size = 0, lines = 0
+        cdef int side, status = DONE
+        cdef const char *left = b"left:"
+        cdef const char *right = b"right:"
+        cdef bint has_nul = memchr(at, 0, end - at) != NULL
+        offsets[0] = 0
+        with nogil:
+            while status == DONE and at < end:
+                row, lines = at, tally.lines
+                status = self.read_row(&at, end, ids, &tally)
+                if status != DONE or ids[0].start == NULL:
+                    continue
+                if has_nul and memchr(row, 0, at - row):
+                    status = NUL
+                    continue
+                for side in range(2):
+                    if self.two_sided:
+                        memcpy(&blob[size], right if side else left, 5 + side)
+                        size += 5 + side
+                    tally.marked += self.starts[ids[side].start[0]] == COMMENT
+                    size += copy_field(ids[side], &blob[size])
+                    offsets[2 * tally.rows + side + 1] = size
+                tally.rows += 1
+        if status != DONE:
+            at, tally.lines = row, lines
+        return status, at - &data[0], tally
+
+
+def split(bytes line, str delimiter):
+    """The fields of one line, or None if a quote in it is not closed."""
+    cdef Text at = line, end = at + len(line)
+    cdef uint8_t mark = 0 if delimiter == " " else ord(delimiter)
+    cdef Field field
+    cdef int64_t lines = 0
+    fields = []
+    while read_field(&at, end, mark, False, &field, &lines) == DONE:
+        text = field.start[:field.stop - field.start]
+        fields.append(text.replace(b'""', b'"') if field.quoted else text)
+        if not next_field(&at, end, mark):
+            return fields
+    return None

@@ -1,0 +1,1 @@
+"""From a certificate to a proper coloring."""

@@ -1,0 +1,1 @@
+"""Arrays, texts, threads, memory, files and progress. Nothing here knows of graphs."""

@@ -1,0 +1,95 @@
+"""Threads. Kernels release the GIL, and results come back in order, so no output depends on
+how many threads there are."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import chain, islice
+from typing import TypeVar
+
+from psacert.runtime.options import whole_number
+
+_T = TypeVar("_T")
+_R = TypeVar("_R")
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def threads() -> int:
+    if count := _threads.get():
+        return count
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def using(count: int | None) -> Iterator[None]:
+    """Use `count` threads inside the block; None keeps the present setting."""
+    if count is not None:
+        count = whole_number("--threads", count, 1, 1024)
+    token = _threads.set(count or _threads.get())
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def spans(size: int, step: int) -> list[slice]:
+    return [slice(start, min(start + step, size)) for start in range(0, size, step)]
+
+
+def map(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
+    """Like the built-in, but working a few items ahead on a pool of threads."""
+    count = threads()
+    items = iter(items)
+    first = list(islice(items, 2))
+    if count == 1 or len(first) < 2:
+        yield from (function(item) for item in chain(first, items))
+        return
+    # Imported here because it brings in logging, which a small job would notice.
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    pending: deque[Future[_R]] = deque()
+    pool = ThreadPoolExecutor(count, initializer=_threads.set, initargs=(1,))
+    try:
+        for item in chain(first, items):
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * count:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run(function: Callable[[_T], object], items: Iterable[_T]) -> None:
+    """`map`, for its effects."""
+    deque(map(function, items), maxlen=0)
+
+
+def shares(items: Sequence[_T], count: int) -> list[Sequence[_T]]:
+    """Cut `items` into at most `count` consecutive shares of about equal length; at least one."""
+    count = max(1, min(count, len(items)))
+    return [items[len(items) * i // count : len(items) * (i + 1) // count] for i in range(count)]
+
+
+def fold(step: Callable[[Iterable[_T]], _R], groups: Sequence[Iterable[_T]]) -> Iterator[_R]:
+    """Run `step` over each group on its own thread. After Ctrl-C, the groups end early."""
+    stop = threading.Event()
+
+    def until_stopped(group: Iterable[_T]) -> Iterator[_T]:
+        for item in group:
+            if stop.is_set():
+                return
+            yield item
+
+    try:
+        yield from map(lambda group: step(until_stopped(group)), groups)
+    finally:
+        stop.set()

@@ -1,0 +1,110 @@
+"""Many strings in two arrays, so that text labels cost no Python object each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from psacert.runtime import _texts
+from psacert.runtime.arrays import I64, U8, U32, Array, offsets_of
+
+# UTF-8 never uses this byte.
+_TERMINATOR = 0xFF
+
+
+@dataclass(frozen=True, eq=False)
+class Texts:
+    """String i is `blob[offsets[i]:offsets[i + 1]]`."""
+
+    blob: U8
+    offsets: I64
+
+    @classmethod
+    def of(cls, strings: Iterable[bytes]) -> Texts:
+        pieces = list(strings)
+        lengths = np.fromiter(map(len, pieces), np.int64, len(pieces))
+        return cls(np.frombuffer(b"".join(pieces), np.uint8), offsets_of(lengths))
+
+    @classmethod
+    def of_integers(cls, values: I64) -> Texts:
+        blob, offsets = np.empty(20 * len(values), np.uint8), np.zeros(len(values) + 1, np.int64)
+        _texts.spell_integers(values, blob, offsets)
+        return cls(blob[: offsets[-1]], offsets)
+
+    @classmethod
+    def from_terminated(cls, data: bytes) -> Texts:
+        """Undo `terminated`. Bytes after the last terminator are left out."""
+        raw = np.frombuffer(data, np.uint8)
+        ends = np.flatnonzero(raw == _TERMINATOR)
+        offsets = np.concatenate([[0], ends - np.arange(len(ends))]).astype(np.int64)
+        return cls(raw[raw != _TERMINATOR][: offsets[-1]], offsets)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Texts]) -> Texts:
+        lengths = np.concatenate([np.diff(part.offsets) for part in parts])
+        return cls(np.concatenate([part.blob for part in parts]), offsets_of(lengths))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, index: int) -> bytes:
+        return self.blob[self.offsets[index] : self.offsets[index + 1]].tobytes()
+
+    def tolist(self) -> list[bytes]:
+        return _texts.split(self.blob, self.offsets)
+
+    def terminated(self) -> bytes:
+        """Each string followed by the byte FF."""
+        return np.insert(self.blob, self.offsets[1:], _TERMINATOR).tobytes()
+
+    def part(self, span: slice) -> Texts:
+        start, stop, step = span.indices(len(self))
+        if step != 1 or start >= stop:
+            return self.take(np.arange(start, stop, step))
+        offsets = self.offsets[start : stop + 1]
+        return Texts(self.blob[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+    def take(self, indexes: Array) -> Texts:
+        starts = self.offsets[:-1][indexes]
+        offsets = offsets_of(self.offsets[1:][indexes] - starts)
+        blob = np.empty(offsets[-1], np.uint8)
+        _texts.gather(self.blob, starts, offsets, blob)
+        return Texts(blob, offsets)
+
+    def argsort(self) -> U32:
+        order = np.empty(len(self), np.uint32)
+        _texts.argsort(self.blob, self.offsets, order)
+        return order
+
+    def is_ascending(self) -> bool:
+        """Whether each string comes strictly after the one before, byte by byte."""
+        return _texts.is_ascending(self.blob, self.offsets)
+
+    def is_utf8(self) -> bool:
+        try:
+            str(self.blob.data, "utf-8")
+        except UnicodeDecodeError:
+            return False
+        starts = self.offsets[self.offsets < len(self.blob)]
+        return not np.any(self.blob[starts] & 0xC0 == 0x80)
+
+
+class Interner:
+    """Gives each distinct string a code: 0, 1, 2 and so on, in order of first sight."""
+
+    def __init__(self) -> None:
+        self._table = _texts.Table()
+
+    def __len__(self) -> int:
+        return self._table.count
+
+    def add(self, texts: Texts) -> U32:
+        codes = np.empty(len(texts), np.uint32)
+        self._table.add(texts.blob, texts.offsets, codes)
+        return codes
+
+    def texts(self) -> Texts:
+        """The distinct strings, by code."""
+        return Texts(*self._table.contents())

@@ -1,0 +1,1 @@
+"""Colorings, exports and plots as files."""

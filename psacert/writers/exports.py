@@ -1,0 +1,72 @@
+"""A certificate's or a plan's content as plain data, for other solvers."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from psacert.api.storage import loaded
+from psacert.model.certificate import Certificate
+from psacert.model.lists import Lists
+from psacert.model.plan import Plan
+from psacert.runtime import parallel
+from psacert.runtime.arrays import I64, Array, spans_by_volume
+
+_BATCH = 1 << 16
+
+
+def export(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any]:
+    """The content of a certificate or plan, or of its bytes, path or binary file.
+
+    A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
+    labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
+    """
+    value = loaded(source, max_memory)
+    content = {"palette": value.palette, "labels": value.labels.tolist()}
+    if isinstance(value, Plan):
+        return content | {"order": value.order.tolist(), "budgets": value.budgets.tolist()}
+    lists = _split(value.lists, value.lists.offsets)
+    return content | {"lists": lists, "conflict_edges": value.conflict_edges.tolist()}
+
+
+def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
+    """`export` as JSON, a batch at a time: as Python objects it would take ten times the memory."""
+    labels = map(value.labels.tolist, parallel.spans(value.n, _BATCH))
+    arrays = {"labels": _joined(labels)}
+    if isinstance(value, Plan):
+        arrays |= {"order": _items(value.order), "budgets": _items(value.budgets)}
+    else:
+        arrays |= {"lists": _lists(value.lists), "conflict_edges": _items(value.conflict_edges)}
+    yield b'{"palette": %d' % value.palette
+    for key, items in arrays.items():
+        yield f', "{key}": ['.encode()
+        yield from items
+        yield b"]"
+    yield b"}\n"
+
+
+def _joined(batches: Iterable[list[Any]]) -> Iterator[bytes]:
+    """The batches' items, with commas between."""
+    for index, batch in enumerate(batches):
+        yield (", " * (index > 0) + json.dumps(batch)[1:-1]).encode()
+
+
+def _items(array: Array) -> Iterator[bytes]:
+    return _joined(array[span].tolist() for span in parallel.spans(len(array), _BATCH))
+
+
+def _split(lists: Lists, offsets: I64) -> list[list[int]]:
+    """The lists that lie between these offsets."""
+    colors = lists.colors[offsets[0] : offsets[-1]].tolist()
+    return [colors[start:stop] for start, stop in pairwise((offsets - offsets[0]).tolist())]
+
+
+def _lists(lists: Lists) -> Iterator[bytes]:
+    for span in spans_by_volume(lists.offsets):
+        # A span's last list may be of any length, so it goes out in batches of its own.
+        short = _split(lists, lists.offsets[span])
+        yield (", " * (span.start > 0) + json.dumps([*short, []])[1:-2]).encode()
+        yield from _items(lists[span.stop - 1])
+        yield b"]"

@@ -1,0 +1,85 @@
+import csv
+import io
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import psacert
+
+AWKWARD = [
+    "", " ", "a\tb", "a,b", 'say "hi"', '"', "two\nlines", "cr\rlf\r\n", "=1+1", "'=1+1", "+cmd|x",
+    "@alice", "-1", "#hash", " pad ", "\x1b[31m", "\ufeffmark", "a, ", "a,", "label", "{", "[1]",
+    "7",
+]  # fmt: skip
+texts = st.text("ab ,;\t\n\r\"'=+(#[]{}1é", max_size=5)
+labels = st.recursive(st.integers() | texts, lambda inner: st.tuples(inner, inner), max_leaves=3)
+
+
+def written(nodes, format):
+    data = psacert.encode(nx.path_graph(nodes), seed=1)
+    coloring = psacert.decode(data)
+    psacert.write_coloring(coloring, file := io.BytesIO(), format=format)
+    return data, coloring, file.getvalue()
+
+
+@pytest.mark.parametrize("format", ["tsv", "csv", "json", "npy"])
+@given(st.just(AWKWARD) | st.lists(texts, unique=True) | st.lists(labels, unique=True))
+def test_any_labels_survive_a_round_trip(format, nodes):
+    data, coloring, file = written(nodes, format)
+    rows = psacert.model.coloring.rows_of(io.BytesIO(file), coloring.labels)
+    assert rows == list(coloring.items())
+    assert "coloring" in psacert.verify(data, coloring=io.BytesIO(file))["checks"]
+
+
+@pytest.mark.parametrize(("format", "delimiter"), [("tsv", "\t"), ("csv", ",")])
+def test_the_csv_module_reads_our_tables_and_no_cell_is_a_formula(format, delimiter):
+    _, coloring, file = written(AWKWARD, format)
+    rows = csv.reader(io.StringIO(file.decode(), newline=""), delimiter=delimiter)
+    guarded = {"=1+1": "'=1+1", "'=1+1": "''=1+1", "+cmd|x": "'+cmd|x"}
+    assert list(rows) == [[guarded.get(k, k), str(v)] for k, v in coloring.items()]
+
+
+def test_json_and_npy_as_their_own_libraries_read_them():
+    _, coloring, file = written(AWKWARD, "json")
+    assert json.loads(file) == dict(coloring)
+    for nodes in (AWKWARD, [-5, 2**62, 3]):
+        _, coloring, file = written(nodes, "npy")
+        assert dict(np.load(io.BytesIO(file)).tolist()) == dict(coloring)
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "label,color\r\nNew York,{}\r\n=x,{}\r\n",
+        '\ufeff"label";"color"\n"New York";"{}"\n"=x";"{}"\n;\n',
+        "# mine\nNew York   {}\n\n=x {}",
+        "New York, {}\n=x, {}.0\n",
+        '[["New York", {}], ["=x", {}]]',
+    ],
+)
+def test_colorings_as_other_programs_write_them(template):
+    data, coloring, _ = written(["New York", "=x"], "tsv")
+    text = template.format(coloring["New York"], coloring["=x"])
+    assert "coloring" in psacert.verify(data, coloring=io.BytesIO(text.encode()))["checks"]
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (b"1\t0\n2\tred\n", "line 2: .* is not a label and a color"),
+        (b"1\tred\n2\t0\n", "line 1"),
+        (b"1\t0.5\n", "line 1"),
+        (b"1\t0\n9\t0\n", "line 2: the certificate has no vertex '9'"),
+        (b"1,0,0\n", "no vertex '1,0'"),
+        (b'{"1": 0,}', "not JSON"),
+        (b"\x93NUMPY\x01", ".npy"),
+        (b"\xff\x00", "not UTF-8"),
+    ],
+)
+def test_a_bad_coloring_file(text, problem):
+    with pytest.raises(psacert.ColoringError, match=problem):
+        psacert.decode(psacert.encode([(1, 2)]), avoid=io.BytesIO(text))
