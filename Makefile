@@ -18,6 +18,7 @@ lint: dev
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 build: .venv/built
 

@@ -19,9 +19,14 @@ kernels = [
     Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)
     for path in sorted(Path("psacert").rglob("*.pyx"))
 ]
+# Cython's own support code, compiled once here and not again in every kernel.
+shared = Extension(
+    "psacert.runtime._cython", ["psacert/runtime/_cython.c"], extra_compile_args=flags
+)
 setup(
     ext_modules=cythonize(
-        kernels,
+        [shared, *kernels],
+        shared_utility_qualified_name=shared.name,
         build_dir="build/sanitized" if sanitize else "build/cython",
         compiler_directives={
             "language_level": 3,

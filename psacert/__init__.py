@@ -29,50 +29,30 @@ from psacert.errors import (
 )
 
 if TYPE_CHECKING:
-    from psacert.api.encoding import encode
-    from psacert.api.storage import decode, dump, info, load
-    from psacert.codec.content import dumps, loads
+    from psacert.api.decoding import decode, recover, write_coloring
+    from psacert.api.encoding import encode, sample
+    from psacert.api.graphs import read_graph, spill_graph
+    from psacert.api.planning import compare, forecast, plan, plot_forecast
+    from psacert.api.storage import dump, dumps, export, info, load, loads, plot_info
+    from psacert.api.verifying import verify
     from psacert.model.certificate import Certificate
     from psacert.model.coloring import Coloring
     from psacert.model.graph import Graph
     from psacert.model.plan import Plan
-    from psacert.partitioned.building import spill_graph
-    from psacert.planning.forecasts import compare, forecast
-    from psacert.planning.planner import plan
-    from psacert.readers.building import read_graph
-    from psacert.recovery.greedy import recover
-    from psacert.sampling.sampler import sample
-    from psacert.verification.checks import verify
-    from psacert.writers.colorings import write_coloring
-    from psacert.writers.exports import export
-    from psacert.writers.plots import plot_forecast, plot_info
 
 __version__ = "1.0.0"
 
 _MODULES = {
-    "Certificate": "model.certificate",
-    "Coloring": "model.coloring",
-    "Graph": "model.graph",
-    "Plan": "model.plan",
-    "compare": "planning.forecasts",
-    "decode": "api.storage",
-    "dump": "api.storage",
-    "dumps": "codec.content",
-    "encode": "api.encoding",
-    "export": "writers.exports",
-    "forecast": "planning.forecasts",
-    "info": "api.storage",
-    "load": "api.storage",
-    "loads": "codec.content",
-    "plan": "planning.planner",
-    "plot_forecast": "writers.plots",
-    "plot_info": "writers.plots",
-    "read_graph": "readers.building",
-    "recover": "recovery.greedy",
-    "sample": "sampling.sampler",
-    "spill_graph": "partitioned.building",
-    "verify": "verification.checks",
-    "write_coloring": "writers.colorings",
+    "api.decoding": ("decode", "recover", "write_coloring"),
+    "api.encoding": ("encode", "sample"),
+    "api.graphs": ("read_graph", "spill_graph"),
+    "api.planning": ("compare", "forecast", "plan", "plot_forecast"),
+    "api.storage": ("dump", "dumps", "export", "info", "load", "loads", "plot_info"),
+    "api.verifying": ("verify",),
+    "model.certificate": ("Certificate",),
+    "model.coloring": ("Coloring",),
+    "model.graph": ("Graph",),
+    "model.plan": ("Plan",),
 }
 
 __all__ = [
@@ -92,6 +72,7 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:  # else a type checker would accept any misspelled name
 
     def __getattr__(name: str) -> Any:
-        if name not in _MODULES:
-            raise AttributeError(f"module 'psacert' has no attribute {name!r}")
-        return getattr(import_module(f"psacert.{_MODULES[name]}"), name)
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"psacert.{module}"), name)
+        raise AttributeError(f"module 'psacert' has no attribute {name!r}")

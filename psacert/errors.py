@@ -1,7 +1,19 @@
-"""Every error that psacert raises on purpose.
+"""Every error that psacert raises on purpose, and how a message names an option."""
 
-Messages name command-line flags; the API's arguments have the same names.
-"""
+import shlex
+from contextvars import ContextVar
+
+as_flags = ContextVar("as_flags", default=False)  # set by the command line
+
+
+def option(name: str, value: object = None) -> str:
+    """An option as its user would type it: `max_memory=` in Python, --max-memory in a shell."""
+    if not as_flags.get():
+        return f"{name}=" + ("" if value is None else repr(value).replace("'", '"'))
+    flag = ("--no-" if value is False else "--") + name.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return flag
+    return f"{flag} {shlex.quote(str(value))}"
 
 
 class PsacertError(Exception):

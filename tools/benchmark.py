@@ -40,8 +40,8 @@ _PEERS = {
 _TIMED = """
 import json, sys
 from psacert import cli
-from psacert.runtime import progress
-with progress.timing() as seconds:
+from tools.measuring import timing
+with timing() as seconds:
     cli.main(sys.argv[1:])
 print(json.dumps(seconds))
 """
@@ -95,7 +95,7 @@ def commands(graph: Path, work: Path) -> dict[str, Command]:
 
 def phases(command: Command, rounds: int) -> list[str]:
     arguments = [*map(str, python(_TIMED)), *map(str, command[1:]), "-q"]
-    runs = [json.loads(subprocess.check_output(arguments)) for _ in range(rounds)]
+    runs = [json.loads(subprocess.check_output(arguments, cwd=ROOT)) for _ in range(rounds)]
     return [f"{statistics.median(each[name] for each in runs):.3f}" for name in _PHASES]
 
 

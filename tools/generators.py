@@ -11,7 +11,6 @@ from typing import IO
 
 import numpy as np
 
-from psacert.runtime import _texts
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
@@ -67,9 +66,7 @@ def shuffled(edges: Array, seed: int) -> Iterator[Array]:
 def write_text(blocks: Iterable[Array], file: IO[bytes]) -> None:
     for block in blocks:
         first = Texts.of_integers(block[:, 0].astype(np.int64))
-        out = np.empty(len(first.blob) + 12 * len(block), np.uint8)
-        second = block[:, 1].astype(np.uint32)
-        file.write(out[: _texts.spell_rows(first.blob, first.offsets, second, ord(" "), out)].data)
+        file.write(first.rows(block[:, 1].astype(np.uint32), " "))
 
 
 if __name__ == "__main__":

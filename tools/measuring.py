@@ -12,10 +12,13 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
+
+from psacert.runtime.progress import watching
 
 ROOT = Path(__file__).resolve().parent.parent
 PSACERT = str(Path(sys.executable).with_name("psacert"))
@@ -26,6 +29,23 @@ Command = Sequence[object]
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the peak of the largest process
+
+
+@contextmanager
+def timing() -> Iterator[dict[str, float]]:
+    """Add up the seconds spent in each phase."""
+    seconds: dict[str, float] = {}
+    running: list[tuple[str, float]] = []
+
+    def watch(name: str | None) -> None:
+        if name is not None:
+            running.append((name, perf_counter()))
+        else:
+            name, start = running.pop()
+            seconds[name] = seconds.get(name, 0.0) + perf_counter() - start
+
+    with watching(watch):
+        yield seconds
 
 
 def python(code: str) -> Command:

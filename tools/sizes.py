@@ -16,7 +16,7 @@ import numpy as np
 import zstandard
 
 import psacert
-from psacert.codec import _streams, label_codecs
+from psacert.codec import edge_codecs, label_codecs
 from psacert.model import edges
 from psacert.readers.sources.source import Source
 from tools.measuring import table
@@ -44,7 +44,7 @@ def row(path: Path, graph: psacert.Graph) -> list[str]:
     labels = len(label_codecs.write(graph.labels)[1])
     with open(path, "rb") as file:
         text = b"".join(Source(file, str(path)).chunks())
-    whole = _streams.write_pairs(edges.directed_keys(graph.edges))
+    whole = edge_codecs.write_places(edges.directed_keys(graph.edges))
     network = nx.empty_graph(graph.n)
     network.add_edges_from(graph.edges.tolist())
     greedy = nx.greedy_color(network, "smallest_last")

@@ -1,24 +1,26 @@
 """The whole way from a graph to a certificate's bytes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from psacert.api.graphs import Placement
+from psacert.api.graphs import Placement, Scheduler, as_graph
+from psacert.api.planning import fitted
+from psacert.api.storage import CertificateSource, info, loaded
 from psacert.codec import content
-from psacert.errors import OptionError, PlanError
-from psacert.model.graph import Graph
+from psacert.errors import OptionError, PlanError, option
+from psacert.model.certificate import Certificate
+from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
+from psacert.model.provenance import Report
 from psacert.planning.orders import Orders
 from psacert.planning.planner import fit, make_plan, settle
-from psacert.runtime import options, parallel
-from psacert.sampling.sampler import sample
+from psacert.runtime import files, memory, options, parallel
+from psacert.sampling import sampler
 
 
 def encode(
-    graph: Any,
+    graph: GraphSource,
     *,
     method: str | None = None,
     budgets: str | None = None,
@@ -28,12 +30,12 @@ def encode(
     alpha: float | None = None,
     palette: int | str | None = None,
     plan_seed: int | None = None,
-    plan: Any = None,
+    plan: CertificateSource | None = None,
     seed: int | None = None,
     attempts: int = options.DEFAULT_ATTEMPTS,
     max_memory: int | str | None = None,
-    temp_dir: Any = None,
-    scheduler: Any = None,
+    temp_dir: files.Path | None = None,
+    scheduler: Scheduler | None = None,
     threads: int | None = None,
 ) -> bytes:
     """A certificate's bytes: `plan`, `sample` and `dumps`, whose arguments these are.
@@ -54,6 +56,31 @@ def encode(
         return job.encode(seed, attempts)
 
 
+def sample(
+    graph: GraphSource,
+    plan: Plan,
+    *,
+    seed: int | None = None,
+    attempts: int = options.DEFAULT_ATTEMPTS,
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+) -> Certificate:
+    """Draw the plan's lists and keep every edge whose lists intersect.
+
+    The first draw that greedy recovery can color is returned. Without `seed`, a fresh one is
+    taken; the certificate records it.
+
+    Raises:
+        PlanError: the plan was made for another graph.
+        RecoveryError: recovery failed on each of `attempts` draws.
+    """
+    seed, attempts = options.seed_or_fresh(seed), options.attempts(attempts)
+    limit = memory.encoding_limit(max_memory)
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        return sampler.sample(graph, fitted(plan, graph), seed, attempts, limit)
+
+
 class Job(NamedTuple):
     """A graph and its plan, ready for any number of draws."""
 
@@ -66,44 +93,49 @@ class Job(NamedTuple):
         drawn = sample(
             self.graph, self.plan, seed=seed, attempts=attempts, max_memory=self.max_memory
         )
-        return content.dumps(drawn, coding=self.coding)
+        return content.write(drawn, self.coding)
+
+    def write(self, target: files.Target, seed: int, attempts: int, force: bool) -> Report:
+        files.write(target, [data := self.encode(seed, attempts)], force=force)
+        return info(data)
 
 
 @contextmanager
 def prepared(
-    source: Any,
+    source: GraphSource,
     reading: Mapping[str, Any],
     choices: Mapping[str, Any],
     placement: Placement,
-    saved_plan: Any = None,
+    saved_plan: CertificateSource | None = None,
 ) -> Iterator[Job]:
     """Check the options, then read the graph and plan."""
     settings = settle(**choices)
     plan = None if saved_plan is None else _load_plan(saved_plan, choices, placement)
     needs_adjacency = settings.needs_adjacency and (choices["method"] or not choices["best"])
-    spill = (
-        placement.must_spill(source)
-        if needs_adjacency and not plan
-        else (placement.may_spill(source))
-    )
+    spill = (placement.must_spill if needs_adjacency and not plan else placement.may_spill)(source)
     if not plan:
         settings = settle(**choices, spilled=spill)
-    with placement.graph(source, reading, spill=spill) as graph:
+    with placement.graph(source, reading, spill) as graph:
         plan = fit(plan, graph) if plan else make_plan(Orders(graph, settings.plan_seed), settings)
         yield Job(graph, plan, settings.coding, placement.max_memory)
 
 
-def _load_plan(source: Any, choices: Mapping[str, Any], placement: Placement) -> Plan:
-    from psacert.api.storage import loaded
-
+def _load_plan(source: CertificateSource, choices: Mapping[str, Any], placement: Placement) -> Plan:
     plan = loaded(source, placement.max_memory)
     if not isinstance(plan, Plan):
-        raise PlanError("--plan takes a plan, not a certificate; make one with psacert plan -o")
-    fixed = vars(plan._provenance) | {"palette": plan.palette}
+        raise PlanError(f"{option('plan')} takes a plan, not a certificate")
+    fixed = vars(plan.provenance) | {"palette": plan.palette}
     for name, value in choices.items():
         if name in fixed and value is not None and value != fixed[name]:
-            flag = "--" + name.replace("_", "-")
-            raise OptionError(f"the plan was made with {flag} {fixed[name]}; drop {flag} {value}")
+            made = (
+                f"without {option(name)}"
+                if fixed[name] is None
+                else f"with {option(name, fixed[name])}"
+            )
+            raise OptionError(f"the plan was made {made}; drop {option(name, value)}")
     if choices["best"] and fixed["budgets"] != "tuned":
-        raise OptionError("the plan was not made with --best; give --coding compact instead")
+        raise OptionError(
+            f"the plan was not made with {option('best', True)}; give "
+            f"{option('coding', 'compact')} instead"
+        )
     return plan

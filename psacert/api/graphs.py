@@ -1,41 +1,142 @@
-"""Decides where a graph's edges are kept while it is worked on: in memory, or on disk."""
+"""From whatever a caller has to a `Graph`, with its edges in memory or on disk."""
 
-from __future__ import annotations
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple, Protocol
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from psacert.errors import OptionError, option
+from psacert.model.graph import Graph, GraphSource
+from psacert.readers import building
+from psacert.readers.request import request
+from psacert.runtime import files, memory, parallel
 
-from psacert.errors import OptionError
-from psacert.model.edges import EdgesInMemory
-from psacert.model.graph import Graph
-from psacert.readers.building import as_graph, read_graph, sources_of
+
+class _Client(Protocol):
+    def nthreads(self) -> object: ...
+
+
+Scheduler = str | _Client
+Files = files.File | Sequence[files.File]
+
+
+def read_graph(
+    source: Files,
+    *,
+    format: str | None = None,
+    columns: str | Sequence[int | str] | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    comments: str | None = None,
+    max_memory: int | str | None = None,
+    threads: int | None = None,
+) -> Graph:
+    """Read a path, an open binary file, or a list of these that together are one graph.
+
+    Each option left at None is worked out from the file; `Graph.reading` tells how.
+
+    Args:
+        format: "table", "mtx", "dimacs", "metis", "pajek", "gml", "graphml", "parquet" or "npy".
+        columns: the two id columns, by name or by position from 1.
+        comments: the marks that start a comment line; "#%" by default.
+        max_memory: bytes, or a size such as "500M"; by default, what the machine has free.
+
+    Raises:
+        GraphError: the file is malformed or ambiguous. It names the line, or the option to give.
+    """
+    asked = request(format, columns, delimiter, header, encoding, comments)
+    with parallel.using(threads):
+        return building.read(_files(source), asked, memory.encoding_limit(max_memory))
+
+
+@contextmanager
+def spill_graph(
+    source: Files,
+    *,
+    format: str | None = None,
+    columns: str | Sequence[int | str] | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    comments: str | None = None,
+    max_memory: int | str | None = None,
+    temp_dir: files.Path | None = None,
+    scheduler: Scheduler | None = None,
+    threads: int | None = None,
+) -> Iterator[Graph]:
+    """Like `read_graph`, for a `with` block, but the edges stay in temporary files until it ends.
+
+    The graph can be planned with "lite", sampled and verified against, with the same results as
+    in memory. Memory grows with its vertices and the certificate, not with its edges.
+
+    Args:
+        max_memory: the limit for each process. It also sets the size of the partitions.
+        temp_dir: where to spill; on a cluster, a folder that every worker has at the same path.
+        scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
+    """
+    asked = request(format, columns, delimiter, header, encoding, comments)
+    from psacert.partitioned.building import spilled
+
+    job = spilled(_files(source), asked, memory.encoding_limit(max_memory), temp_dir, scheduler)
+    with ExitStack() as stack:
+        with parallel.using(threads):
+            graph = stack.enter_context(job)
+        yield graph
+
+
+def as_graph(source: GraphSource, max_memory: int | str | None = None) -> Graph:
+    if isinstance(source, Graph):
+        return source
+    if listed := _files_if_any(source):
+        return read_graph(listed, max_memory=max_memory)
+    return building.convert(source, memory.encoding_limit(max_memory))
 
 
 class Placement(NamedTuple):
-    max_memory: int | str | None = None
-    temp_dir: Any = None
-    scheduler: Any = None
+    """Decides where a graph's edges are kept while it is worked on."""
 
-    def must_spill(self, source: Any) -> bool:
+    max_memory: int | str | None = None
+    temp_dir: files.Path | None = None
+    scheduler: Scheduler | None = None
+
+    def must_spill(self, source: GraphSource) -> bool:
         if self.temp_dir is None and self.scheduler is None:
-            return isinstance(source, Graph) and not isinstance(source._store, EdgesInMemory)
-        if not sources_of(source):
-            raise OptionError("--temp-dir and --scheduler are for graphs that are read from files")
+            return isinstance(source, Graph) and not source.in_memory
+        if not _files_if_any(source):
+            raise OptionError(
+                f"{option('temp_dir')} and {option('scheduler')} are for graphs that are read "
+                "from files"
+            )
         return True
 
-    def may_spill(self, source: Any) -> bool:
+    def may_spill(self, source: GraphSource) -> bool:
         """Whether the edges go to disk, provided that the work needs only passes over them."""
-        return self.must_spill(source) or (self.max_memory is not None and bool(sources_of(source)))
+        return self.must_spill(source) or bool(
+            self.max_memory is not None and _files_if_any(source)
+        )
 
     @contextmanager
-    def graph(self, source: Any, reading: Mapping[str, Any], *, spill: bool) -> Iterator[Graph]:
-        if not sources_of(source):
+    def graph(
+        self, source: GraphSource, reading: Mapping[str, Any], spill: bool
+    ) -> Iterator[Graph]:
+        if not (listed := _files_if_any(source)):
             yield as_graph(source, self.max_memory)
         elif spill:
-            from psacert.partitioned.building import spill_graph
-
-            with spill_graph(source, **reading, **self._asdict()) as graph:
+            with spill_graph(listed, **reading, **self._asdict()) as graph:
                 yield graph
         else:
-            yield read_graph(source, **reading, max_memory=self.max_memory)
+            yield read_graph(listed, **reading, max_memory=self.max_memory)
+
+
+def _files(source: Files) -> list[files.File]:
+    if not (listed := _files_if_any(source)):
+        raise OptionError("expected a path, a binary file, or a list of them")
+    return listed
+
+
+def _files_if_any(source: object) -> list[files.File]:
+    """Empty if `source` is a graph of some other kind."""
+    listed: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    is_file = (isinstance(each, str | os.PathLike) or hasattr(each, "read") for each in listed)
+    return listed if all(is_file) else []

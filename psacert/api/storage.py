@@ -1,51 +1,59 @@
-"""Certificates and plans as files: loading, saving, describing and decoding them."""
-
-from __future__ import annotations
+"""Certificates and plans as files: loading, saving and describing them."""
 
 import io
 import mmap
+import os
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 from psacert.codec import container, content
 from psacert.codec.outline import outline
+from psacert.errors import NotACertificateError, OptionError, option
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import Coloring
 from psacert.model.plan import Plan
-from psacert.recovery.greedy import recover
-from psacert.runtime import files, memory, parallel
+from psacert.model.provenance import Report
+from psacert.runtime import files, memory, options, parallel
+from psacert.writers import exports
 
-_BYTES = (bytes, bytearray, memoryview)
-_CHUNK = 1 << 20
+Bytes = bytes | bytearray | memoryview
+CertificateSource = Certificate | Plan | Bytes | files.File
 
 
-def decode(
-    source: Any,
-    *,
-    pick: str = "smallest",
-    seed: int | None = None,
-    avoid: Any = None,
-    max_memory: int | str | None = None,
-    threads: int | None = None,
-) -> Coloring:
-    """A proper coloring from a certificate's bytes, path or binary file: `load`, then `recover`."""
+def dumps(value: Certificate | Plan, *, coding: str = "paper", threads: int | None = None) -> bytes:
+    """The bytes of a certificate in the "paper" or "compact" coding, or of a plan."""
+    options.one_of("coding", coding, options.CODINGS)
+    if not isinstance(value, Certificate | Plan):
+        raise OptionError(f"expected a Certificate or a Plan, not {type(value).__name__}")
     with parallel.using(threads):
-        certificate = content.as_certificate(loaded(source, max_memory))
-        return recover(certificate, pick=pick, seed=seed, avoid=avoid)
+        return content.write(value, coding)
+
+
+def loads(
+    data: Bytes, *, max_memory: int | str | None = None, threads: int | None = None
+) -> Certificate | Plan:
+    """The certificate or plan in `data`, which may be a stranger's.
+
+    Raises:
+        FormatError: the bytes are not a valid file; its subclasses tell why.
+        LimitError: decoding would take more than `max_memory`, 4 GiB by default.
+    """
+    limit = memory.reading_limit(max_memory)
+    with parallel.using(threads):
+        return content.read(_view(data), limit)
 
 
 def load(
-    source: Any, *, max_memory: int | str | None = None, threads: int | None = None
+    source: files.File, *, max_memory: int | str | None = None, threads: int | None = None
 ) -> Certificate | Plan:
     """`loads`, from a path or a binary file."""
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = _read(file, memory.reading_limit(max_memory))
-    return content.loads(data, max_memory=max_memory, threads=threads)
+    return loads(data, max_memory=max_memory, threads=threads)
 
 
 def dump(
     value: Certificate | Plan,
-    target: Any,
+    target: files.Target,
     *,
     coding: str = "paper",
     force: bool = True,
@@ -56,32 +64,97 @@ def dump(
     Args:
         force: replace a file that exists.
     """
-    files.write(target, [content.dumps(value, coding=coding, threads=threads)], force=force)
+    files.write(target, [dumps(value, coding=coding, threads=threads)], force=force)
 
 
-def info(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any]:
+def info(source: CertificateSource, *, max_memory: int | str | None = None) -> Report:
     """The report on a file, from its bytes, path or binary file, without decoding its sections.
 
     The checksum and the header are checked. `max_memory` matters only for a pipe, which is read
     into memory. A Certificate is reported as the file it came from, or else in the paper coding.
     """
-    if isinstance(source, Certificate) and source._file:
-        return source._file | {"sections": [dict(each) for each in source._file["sections"]]}
+    if isinstance(source, Certificate) and source.file_report:
+        return source.file_report | {
+            "sections": [dict(each) for each in source.file_report["sections"]]
+        }
     if isinstance(source, Certificate | Plan):
-        source = content.dumps(source)
-    if isinstance(source, _BYTES):
-        return outline(content.view_of(source)).report
+        source = dumps(source)
+    if isinstance(source, Bytes):
+        return outline(_view(source)).report
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = _mapped(file) or _read(file, memory.reading_limit(max_memory))
     return outline(memoryview(data)).report
 
 
-def loaded(source: Any, max_memory: int | str | None = None) -> Certificate | Plan:
+def export(source: CertificateSource, *, max_memory: int | str | None = None) -> Report:
+    """The content of a certificate or plan, or of its bytes, path or binary file.
+
+    A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
+    labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
+    """
+    return exports.as_data(loaded(source, max_memory))
+
+
+def plot_info(
+    source: CertificateSource | Report, target: files.Path, *, force: bool = True
+) -> None:
+    """Draw a file's bits by section beside its graph's edge list.
+
+    Args:
+        source: anything that `info` takes, or the report that it returned.
+        target: a path that ends in .png, .svg or .pdf.
+    """
+    format = plot_format(target)
+    from psacert.writers import plots
+
+    report = source if isinstance(source, dict) else info(source)
+    files.write(target, [plots.sections(report, format)], force=force)
+
+
+def plot_format(target: files.Path) -> str:
+    """Also checks, before any work is done, that a plot can be drawn."""
+    name = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
+    format = os.path.splitext(name)[1][1:].lower()
+    if format not in ("png", "svg", "pdf"):
+        raise OptionError(f"a plot needs a path that ends in .png, .svg or .pdf, not {target!r}")
+    options.require_extra("matplotlib", "plot", "a plot")
+    return format
+
+
+def recode(
+    source: files.File, target: files.Target, coding: str, max_memory: str | None, force: bool
+) -> Report:
+    data = dumps(certificate_of(source, max_memory), coding=coding)
+    files.write(target, [data], force=force)
+    return info(data)
+
+
+def write_export(value: Certificate | Plan, target: files.Target, force: bool) -> None:
+    files.write(target, exports.json_chunks(value), force=force)
+
+
+def loaded(source: CertificateSource, max_memory: int | str | None = None) -> Certificate | Plan:
     """A certificate or plan, from any form in which the API takes one."""
     if isinstance(source, Certificate | Plan):
         return source
-    read = content.loads if isinstance(source, _BYTES) else load
-    return read(source, max_memory=max_memory)
+    if isinstance(source, Bytes):
+        return loads(source, max_memory=max_memory)
+    return load(source, max_memory=max_memory)
+
+
+def certificate_of(source: CertificateSource, max_memory: int | str | None) -> Certificate:
+    if isinstance(value := loaded(source, max_memory), Plan):
+        raise NotACertificateError(
+            f"this is a plan, not a certificate; encode it with {option('plan')}"
+        )
+    return value
+
+
+def _view(data: Bytes) -> memoryview:
+    try:
+        return memoryview(data).cast("B")
+    except TypeError:
+        raise OptionError(f"expected a file's bytes, not {type(data).__name__}") from None
 
 
 def _read(file: IO[bytes], limit: int) -> bytearray:
@@ -90,7 +163,7 @@ def _read(file: IO[bytes], limit: int) -> bytearray:
         data += chunk
     container.check_start(data)
     memory.require(files.size_of(file) or 0, limit, "reading this file")
-    for chunk in files.chunks(file, _CHUNK):
+    for chunk in files.chunks(file, 1 << 20):
         data += chunk
         memory.require(len(data), limit, "reading this file")
     return data

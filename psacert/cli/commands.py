@@ -1,7 +1,5 @@
 """The commands. Each imports what it needs when it runs, which keeps --help and start-up quick."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 
@@ -66,24 +64,17 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     Several GRAPH files together are one graph.
     """
     console = Console(flags)
-    options.whole_number("--count", count, 1, 100_000)
+    options.whole_number("count", count, 1, 100_000)
     attempts = options.attempts(flags["attempts"])
     sources, saved_plan = [console.source(name) for name in graphs], console.source(flags["plan"])
     names = _numbered(_beside(graphs[0]) if output is None else output, count)
     targets = [console.target(name, binary=True) for name in names]
     seed = options.seed_or_fresh(flags["seed"])
-    from psacert.api.encoding import prepared
-    from psacert.api.graphs import Placement
-    from psacert.codec.outline import outline
-
-    reading, choices = shared.reading.of(flags), shared.planning.of(flags)
-    placement = Placement(**shared.placement.of(flags))
     written = []
-    with console.working(), prepared(sources, reading, choices, placement, saved_plan) as job:
+    with console.working(), _job(sources, flags, saved_plan) as job:
         for index, (name, target) in enumerate(zip(names, targets, strict=True)):
-            data = job.encode((seed + index) % 2**64, attempts)
-            files.write(target, [data], force=console.force)
-            written.append(outline(memoryview(data)).report | {"output": name})
+            each = job.write(target, (seed + index) % 2**64, attempts, console.force)
+            written.append(each | {"output": name})
     report = written[0] | {"input": job.graph.reading, "certificates": written}
     console.report(report, reports.encoded)
 
@@ -111,19 +102,16 @@ def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) ->
     """
     console = Console(flags)
     source, avoid = console.source(cert), console.source(flags["avoid"])
-    from psacert.api import storage
-    from psacert.codec import content
-    from psacert.recovery import greedy
-    from psacert.writers import colorings
+    from psacert.api import decoding, storage
 
-    format = colorings.format_of(output, flags["output_format"])
+    format = decoding.coloring_format(output, flags["output_format"])
     target = console.target(output, binary=format == "npy")
     seed = options.seed_or_fresh(seed) if pick == "random" else seed
     with console.working():
-        certificate = content.as_certificate(storage.load(source, **shared.limit.of(flags)))
-        coloring = greedy.recover(certificate, pick=pick, seed=seed, avoid=avoid)
+        certificate = storage.load(source, **shared.limit.of(flags))
+        coloring = decoding.decode(certificate, pick=pick, seed=seed, avoid=avoid)
     with console.working(shown=output != "-"):
-        colorings.write_coloring(coloring, target, format=format, force=console.force)
+        decoding.write_coloring(coloring, target, format=format, force=console.force)
     facts = {"colors_used": coloring.colors_used, "pick": pick, "pick_seed": seed, "output": output}
     console.report(storage.info(certificate) | facts, reports.decoded)
 
@@ -144,7 +132,7 @@ def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: An
     if more and not graph:
         raise OptionError(f"verify takes one certificate; if {more[0]} is its graph, give --graph")
     from psacert.api.graphs import Placement
-    from psacert.verification.checks import check
+    from psacert.api.verifying import check
 
     console = Console(flags)
     source, coloring = console.source(cert), console.source(flags["coloring"])
@@ -167,9 +155,7 @@ def info(file: str, plot: str | None, **flags: Any) -> None:
     _check_plot(console, plot)
     report = storage.info(source, **shared.limit.of(flags))
     if plot is not None:
-        from psacert.writers.plots import plot_info
-
-        plot_info(report, plot, force=console.force)
+        storage.plot_info(report, plot, force=console.force)
     console.report(report, reports.described, is_data=True)
 
 
@@ -179,14 +165,13 @@ def info(file: str, plot: str | None, **flags: Any) -> None:
 def export(file: str, output: str, **flags: Any) -> None:
     """Print a file's content as JSON, for other solvers."""
     from psacert.api import storage
-    from psacert.writers import exports
 
     console = Console(flags | {"json": False})  # the data is JSON already, and there is no report
     source = console.source(file)
     target = console.target(output, binary=False)
     with console.working():
         value = storage.load(source, **shared.limit.of(flags))
-    files.write(target, exports.json_chunks(value), force=console.force)
+    storage.write_export(value, target, console.force)
 
 
 @command(psacert, shared.force, *_GRAPH_GROUPS, *_REPORTING)
@@ -196,29 +181,24 @@ def export(file: str, output: str, **flags: Any) -> None:
 @click.option("--plot", metavar="FILE", help="Draw the forecast: .png, .svg or .pdf.")
 def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags: Any) -> None:
     """Forecast whether a graph compresses, without sampling."""
-    from psacert.api import storage
-    from psacert.api.encoding import prepared
-    from psacert.api.graphs import Placement
-    from psacert.planning import forecasts
+    from psacert.api import planning, storage
 
     console = Console(flags)
     sources = [console.source(name) for name in graphs]
     target = None if output is None else console.target(output, binary=True)
     _check_plot(console, plot)
-    reading, choices = shared.reading.of(flags), shared.planning.of(flags)
-    placement = Placement(**shared.placement.of(flags))
-    with console.working(), prepared(sources, reading, choices, placement) as job:
-        report = forecasts.forecast(job.graph, job.plan, coding=job.coding)
+    with console.working(), _job(sources, flags) as job:
+        report = planning.forecast(job.graph, job.plan, coding=job.coding)
         report["output"] = output
         if flags["compare"]:
             same = {
                 key: report[key] for key in ("budgets", "coding", "delta", "alpha", "plan_seed")
             }
-            report["comparison"] = forecasts.compare(job.graph, palette=flags["palette"], **same)
+            report["comparison"] = planning.compare(job.graph, palette=flags["palette"], **same)
         if plot is not None:
-            from psacert.writers.plots import plot_forecast
-
-            plot_forecast(job.graph, plot, job.plan, coding=job.coding, force=console.force)
+            planning.plot_forecast(
+                job.graph, plot, job.plan, coding=job.coding, force=console.force
+            )
         if target is not None:
             storage.dump(job.plan, target, force=console.force)
     console.report(report, reports.forecast, is_data=True)
@@ -231,23 +211,28 @@ def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags:
 def recode(cert: str, coding: str, output: str, **flags: Any) -> None:
     """Write the same certificate in another coding."""
     from psacert.api import storage
-    from psacert.codec import content
 
     console = Console(flags)
     source = console.source(cert)
     target = console.target(output, binary=True)
     with console.working():
-        certificate = content.as_certificate(storage.load(source, **shared.limit.of(flags)))
-        data = content.dumps(certificate, coding=coding)
-        files.write(target, [data], force=console.force)
-    console.report(storage.info(data) | {"output": output}, reports.certificate)
+        report = storage.recode(source, target, coding, flags["max_memory"], console.force)
+    console.report(report | {"output": output}, reports.certificate)
+
+
+def _job(sources: list[files.File], flags: shared.Flags, plan: files.File | None = None) -> Any:
+    from psacert.api.encoding import prepared
+    from psacert.api.graphs import Placement
+
+    placement = Placement(**shared.placement.of(flags))
+    return prepared(sources, shared.reading.of(flags), shared.planning.of(flags), placement, plan)
 
 
 def _check_plot(console: Console, plot: str | None) -> None:
     if plot is not None:
-        from psacert.writers import plots
+        from psacert.api.storage import plot_format
 
-        plots.format_of(plot)
+        plot_format(plot)
         console.target(plot, binary=True)
 
 

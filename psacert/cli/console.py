@@ -1,20 +1,20 @@
 """A command's standard streams: its inputs and outputs, its report, and its progress."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import IO, Any
+from typing import IO, Any, TextIO
 
+from psacert.cli.parameters import Flags
 from psacert.errors import FileError, OptionError
+from psacert.model.provenance import Report
 from psacert.runtime import files, parallel
 
 
 class Console:
-    def __init__(self, flags: dict[str, Any]) -> None:
+    def __init__(self, flags: Flags) -> None:
         self.json = bool(flags.get("json"))
         self.quiet = bool(flags.get("quiet"))
         self.force = bool(flags.get("force"))
@@ -67,11 +67,7 @@ class Console:
             yield
 
     def report(
-        self,
-        report: dict[str, Any],
-        lines: Callable[[dict[str, Any]], Sequence[str]],
-        *,
-        is_data: bool = False,
+        self, report: Report, lines: Callable[[Report], Sequence[str]], *, is_data: bool = False
     ) -> None:
         """A report goes to standard error, unless it is what the command was run for."""
         if self.json:
@@ -87,11 +83,10 @@ class Console:
         _print([f"psacert: warning: {text}" for text in warnings], sys.stderr)
 
 
-def _binary(stream: Any, name: str) -> IO[bytes]:
+def _binary(stream: TextIO | None, name: str) -> IO[bytes]:
     if stream is None:
         raise FileError(f"standard {name} is closed")
-    buffer: IO[bytes] = stream.buffer
-    return buffer
+    return stream.buffer
 
 
 def _print(lines: Sequence[str], stream: IO[str] | None) -> None:

@@ -1,7 +1,5 @@
 """The command line: its entry point, and how every way of ending becomes an exit status."""
 
-from __future__ import annotations
-
 import gc
 import io
 import os
@@ -11,7 +9,7 @@ from collections.abc import Sequence
 from types import FrameType
 from typing import NoReturn
 
-from psacert.errors import OptionError, PsacertError
+from psacert.errors import OptionError, PsacertError, as_flags
 
 
 class _Signaled(BaseException):
@@ -40,6 +38,7 @@ def run() -> NoReturn:
 
 
 def main(arguments: Sequence[str]) -> int:
+    spelling = as_flags.set(True)
     try:
         return _dispatch(arguments)
     except BrokenPipeError:
@@ -52,6 +51,8 @@ def main(arguments: Sequence[str]) -> int:
         return _fail("out of memory; --max-memory with --method lite encodes from disk", 1)
     except (PsacertError, OSError) as error:
         return _fail(str(error), 2 if isinstance(error, OptionError) else 1)
+    finally:
+        as_flags.reset(spelling)
 
 
 def _dispatch(arguments: Sequence[str]) -> int:

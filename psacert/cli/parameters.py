@@ -1,13 +1,13 @@
 """The groups of options that commands share."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from psacert.runtime import options
+
+Flags = dict[str, Any]  # a command's options, as click parsed them
 
 
 class Group:
@@ -16,7 +16,7 @@ class Group:
     def __init__(self, *members: click.Option) -> None:
         self.members = members
 
-    def of(self, values: dict[str, Any]) -> dict[str, Any]:
+    def of(self, values: Flags) -> Flags:
         return {str(member.name): values[str(member.name)] for member in self.members}
 
 

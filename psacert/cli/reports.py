@@ -1,13 +1,8 @@
 """Reports as lines that a person can read at a glance."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import Any
 
-from psacert.model.provenance import edge_list_bits, width
-
-Report = dict[str, Any]
+from psacert.model.provenance import Report, edge_list_bits, width
 
 _MOST_FILES = 3
 _CHECKS = {
@@ -126,32 +121,21 @@ def forecast(report: Report) -> list[str]:
 
 
 def _comparison(methods: Sequence[Report]) -> list[str]:
-    head = (
-        "method",
-        "order",
-        "Q",
-        "mean list",
-        "P99",
-        "edges kept",
-        "idealized",
-        "bytes",
-        "failure",
-    )
     rows = [
-        (
-            each["method"],
-            each["order"],
-            f"{each['palette']:,}",
-            f"{each['list_mean']:.2f}",
-            f"{each['list_p99']:.0f}",
-            f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
-            _ratio(each["expected_ideal_ratio"]),
-            f"{each['expected_file_bytes']:,}",
-            f"{each['failure_bound']:.2g}",
-        )
+        {
+            "method": each["method"],
+            "order": each["order"],
+            "Q": f"{each['palette']:,}",
+            "mean list": f"{each['list_mean']:.2f}",
+            "P99": f"{each['list_p99']:.0f}",
+            "edges kept": f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
+            "idealized": _ratio(each["expected_ideal_ratio"]),
+            "bytes": f"{each['expected_file_bytes']:,}",
+            "failure": f"{each['failure_bound']:.2g}",
+        }
         for each in methods
     ]
-    return _table([head, *rows], left=2)
+    return _table([list(rows[0]), *(list(row.values()) for row in rows)], left=2)
 
 
 def _input(reading: Report) -> list[str]:

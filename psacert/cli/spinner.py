@@ -1,7 +1,5 @@
 """Progress by phase on a terminal, once the work has taken a second."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager

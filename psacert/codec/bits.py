@@ -1,7 +1,5 @@
 """Fixed-width integers, packed without gaps."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from psacert.codec import _bits

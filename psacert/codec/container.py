@@ -1,7 +1,5 @@
 """The frame of a file: magic, version, header, typed sections, checksum."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Iterable
 from typing import NamedTuple

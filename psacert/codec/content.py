@@ -1,7 +1,5 @@
 """Certificates and plans to bytes and back, as spec/FORMAT.md lays down. No file paths here."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from psacert.codec import _streams, bits, container, edge_codecs, label_codecs
@@ -21,47 +19,31 @@ from psacert.codec.outline import (
     outline,
     packing,
 )
-from psacert.errors import DamagedError, NotACertificateError, OptionError
+from psacert.errors import DamagedError
 from psacert.model import lists
 from psacert.model.certificate import Certificate
 from psacert.model.labels import Labels
 from psacert.model.plan import Plan
-from psacert.model.provenance import width
-from psacert.runtime import memory, options, parallel
+from psacert.model.provenance import Extras, width
+from psacert.runtime import memory
 from psacert.runtime.arrays import U32, inverse, offsets_of
 from psacert.runtime.progress import phase
 
 
-def dumps(value: Certificate | Plan, *, coding: str = "paper", threads: int | None = None) -> bytes:
-    """The bytes of a certificate in the "paper" or "compact" coding, or of a plan."""
-    options.one_of("--coding", coding, options.CODINGS)
-    if not isinstance(value, Certificate | Plan):
-        raise OptionError(f"expected a Certificate or a Plan, not {type(value).__name__}")
-    with parallel.using(threads), phase("serializing"):
+def write(value: Certificate | Plan, coding: str) -> bytes:
+    with phase("serializing"):
         if isinstance(value, Plan):
             kind, sections = container.PLAN, side_sections(value.labels, value.budgets)
             sections.append(Section(ORDER, PACKED, bits.pack(value.order, width(value.n))))
         else:
             kind, sections = container.CERTIFICATE, _certificate_sections(value, coding)
         header = headers.pack(header_of(value), plan=isinstance(value, Plan))
-        return container.join(kind, header, [*sections, *map(Section._make, value._extras)])
+        return container.join(kind, header, [*sections, *map(Section._make, value.extras)])
 
 
-def loads(
-    data: bytes | bytearray | memoryview,
-    *,
-    max_memory: int | str | None = None,
-    threads: int | None = None,
-) -> Certificate | Plan:
-    """The certificate or plan in `data`, which may be a stranger's.
-
-    Raises:
-        FormatError: the bytes are not a valid file; its subclasses tell why.
-        LimitError: decoding would take more than `max_memory`, 4 GiB by default.
-    """
-    limit = memory.reading_limit(max_memory)
-    with parallel.using(threads), phase("decoding"):
-        file = outline(view_of(data))
+def read(data: memoryview, limit: int) -> Certificate | Plan:
+    with phase("decoding"):
+        file = outline(data)
         header, (_, codec, payload) = file.header, file.sections[LABELS]
         need = memory.certificate_need(
             header.n, 0 if file.is_plan else header.list_volume, header.conflict_edges
@@ -71,25 +53,12 @@ def loads(
         memory.require_vertices(header.n)
         labels = label_codecs.read(codec, memoryview(payload), header.n)
         extras = tuple((type_, codec, bytes(payload)) for type_, codec, payload in file.extras)
-        read = _read_plan if file.is_plan else _read_certificate
-        return read(file, labels, _read_lengths(file), extras)
-
-
-def view_of(data: bytes | bytearray | memoryview) -> memoryview:
-    try:
-        return memoryview(data).cast("B")
-    except TypeError:
-        raise OptionError(f"expected a file's bytes, not {type(data).__name__}") from None
-
-
-def as_certificate(value: Certificate | Plan) -> Certificate:
-    if isinstance(value, Plan):
-        raise NotACertificateError("this is a plan, not a certificate; give it to encode --plan")
-    return value
+        finish = _read_plan if file.is_plan else _read_certificate
+        return finish(file, labels, _read_lengths(file), extras)
 
 
 def header_of(value: Certificate | Plan) -> Header:
-    header = Header(value.n, value.palette, value.list_volume, value._provenance)
+    header = Header(value.n, value.palette, value.list_volume, value.provenance)
     if isinstance(value, Plan):
         return header
     return header._replace(
@@ -127,10 +96,7 @@ def _read_lengths(file: Outline) -> U32:
     return lengths
 
 
-_Extras = tuple[tuple[int, int, bytes], ...]
-
-
-def _read_certificate(file: Outline, labels: Labels, lengths: U32, extras: _Extras) -> Certificate:
+def _read_certificate(file: Outline, labels: Labels, lengths: U32, extras: Extras) -> Certificate:
     header = file.header
     if file.sections[LISTS].codec == SEEDED:
         assert header.seed is not None
@@ -148,13 +114,15 @@ def _read_certificate(file: Outline, labels: Labels, lengths: U32, extras: _Extr
         labels, drawn, pairs, header.seed, header.attempt + 1, header.provenance, extras,
         file.report,
     )  # fmt: skip
-    _ = certificate._schedule  # refuses a cycle
+    _ = certificate.schedule  # refuses a cycle
     return certificate
 
 
-def _read_plan(file: Outline, labels: Labels, lengths: U32, extras: _Extras) -> Plan:
+def _read_plan(file: Outline, labels: Labels, lengths: U32, extras: Extras) -> Plan:
     header = file.header
     order = bits.unpack(file.sections[ORDER].payload, *packing(ORDER, header))
     if not np.array_equal(np.sort(order), np.arange(header.n)):
         raise DamagedError("section order does not hold each vertex once")
-    return Plan(labels, header.palette, lengths, inverse(order), header.provenance, None, extras)
+    return Plan(
+        labels, header.palette, lengths, inverse(order), header.provenance, order[:0], extras
+    )

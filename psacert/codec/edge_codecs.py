@@ -4,8 +4,6 @@
 call each one a slot. A conflict edge joins two slots of one color, and those lie close together.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,6 +19,8 @@ from psacert.runtime.arrays import U32, sort, stable_ranks
 
 PACKED, GAPS, BUCKETS = 1, 2, 3
 
+write_places = _streams.write_pairs
+
 
 def _write_packed(pairs: U32, lists: Lists) -> bytes:
     return bits.pack(pairs.ravel(), width(len(lists)))
@@ -31,7 +31,7 @@ def _read_packed(payload: memoryview, count: int, lists: Lists) -> U32:
 
 
 def _write_gaps(pairs: U32, lists: Lists) -> bytes:
-    return _streams.write_pairs(edges.directed_keys(pairs, ordered=False))
+    return write_places(edges.directed_keys(pairs, ordered=False))
 
 
 def _read_gaps(payload: memoryview, count: int, lists: Lists) -> U32:
@@ -44,7 +44,7 @@ def _write_buckets(pairs: U32, lists: Lists) -> bytes | None:
     positions = lists.shared_positions(pairs)
     if positions.min(initial=0) < 0:
         return None
-    return _streams.write_pairs(edges.directed_keys(stable_ranks(lists.colors)[positions]))
+    return write_places(edges.directed_keys(stable_ranks(lists.colors)[positions]))
 
 
 def _read_buckets(payload: memoryview, count: int, lists: Lists) -> U32:

@@ -1,7 +1,5 @@
 """The header: one msgpack array of counts and parameters."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 
@@ -19,7 +17,7 @@ _FIELDS = (
 _PLAN_FIELDS = _FIELDS[:13]
 _FLOATS = ("delta", "alpha", "failure_bound")
 _MAY_BE_NIL = ("plan_seed", "seed")
-_NAMES = {"method": options.METHODS, "order": options.ORDERS, "budgets": options.BUDGETS}
+_NAMES = {"method": tuple(options.METHODS), "order": options.ORDERS, "budgets": options.BUDGETS}
 _UNKNOWN = "unknown-"
 
 

@@ -1,9 +1,6 @@
 """The codecs of the `labels` section."""
 
-from __future__ import annotations
-
 from itertools import pairwise
-from typing import Any
 
 import msgpack
 import numpy as np
@@ -116,7 +113,7 @@ def _big_integer(code: int, data: bytes) -> int:
     return int.from_bytes(data, signed=True)
 
 
-def _check_values(values: tuple[Any, ...], depth: int) -> None:
+def _check_values(values: tuple[object, ...], depth: int) -> None:
     for value in values:
         if type(value) is tuple and depth < MAX_NESTING:
             _check_values(value, depth + 1)

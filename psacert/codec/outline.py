@@ -1,15 +1,13 @@
 """What a file says of itself: its header and its sections, checked but not decoded."""
 
-from __future__ import annotations
-
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from psacert.codec import bits, container, edge_codecs, label_codecs
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.header import Header
 from psacert.errors import DamagedError, TooNewError
-from psacert.model.provenance import payload_bits, ratio, width
+from psacert.model.provenance import Report, payload_bits, ratio, width
 
 LABELS, LENGTHS, LISTS, EDGES, ORDER = 1, 2, 3, 4, 5
 RUNS = PACKED = 1
@@ -30,7 +28,7 @@ class Outline(NamedTuple):
     header: Header
     sections: dict[int, Section]
     extras: list[Section]
-    report: dict[str, Any]
+    report: Report
 
 
 def outline(data: memoryview) -> Outline:
@@ -63,7 +61,7 @@ def outline(data: memoryview) -> Outline:
     return Outline(is_plan, header, sections, extras, report)
 
 
-def describe(header: Header, *, is_plan: bool) -> dict[str, Any]:
+def describe(header: Header, *, is_plan: bool) -> Report:
     """The header as a report. A plan has the same keys, with null where it has no value."""
     n, origin = header.n, header.provenance
     payload = payload_bits(n, header.palette, header.list_volume, header.conflict_edges)
@@ -97,7 +95,7 @@ def packing(type_: int, header: Header) -> tuple[int, int, str]:
     return count, width(values), _SECTIONS[type_][0]
 
 
-def _measure(section: Section, header: Header) -> dict[str, Any]:
+def _measure(section: Section, header: Header) -> Report:
     """A section's row of the report, having held its length to what the header calls for."""
     name, codecs = _SECTIONS.get(section.type, (f"unknown-{section.type}", {}))
     codec = codecs.get(section.codec, f"unknown-{section.codec}")

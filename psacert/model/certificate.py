@@ -1,18 +1,16 @@
 """A certificate: a color list for each vertex, and every edge whose two lists intersect."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from psacert.errors import DamagedError
+from psacert.model import _certificate
 from psacert.model.labels import Labels
 from psacert.model.lists import Lists
-from psacert.model.provenance import Provenance
-from psacert.recovery import _greedy
+from psacert.model.provenance import Extras, Provenance, Report
 from psacert.runtime.arrays import I64, U32, frozen
 
 
@@ -43,18 +41,17 @@ class Certificate:
     conflict_edges: U32
     seed: int | None
     attempts: int
-    _provenance: Provenance
-    # Skippable sections that this release does not know, kept so that recoding loses nothing.
-    _extras: tuple[tuple[int, int, bytes], ...] = ()
+    provenance: Provenance
+    extras: Extras = ()
     # The report on the file that this was read from, whose size is its real size.
-    _file: dict[str, Any] | None = None
+    file_report: Report | None = None
 
     def __post_init__(self) -> None:
         frozen(self.conflict_edges)
         if len(self.lists) != self.n:
             raise DamagedError(f"there are {len(self.lists):,} lists for {self.n:,} vertices")
         pairs = self.conflict_edges
-        if (index := _greedy.first_invalid(pairs, self.n)) >= 0:
+        if (index := _certificate.first_invalid(pairs, self.n)) >= 0:
             u, v = pairs[index].tolist()
             if max(u, v) >= self.n:
                 fault = f"has an end past the last of {self.n:,} vertices"
@@ -78,14 +75,14 @@ class Certificate:
         return len(self.lists.colors)
 
     @cached_property
-    def _schedule(self) -> Schedule:
+    def schedule(self) -> Schedule:
         schedule = Schedule(
             np.zeros(self.n + 1, np.int64),
             np.empty(len(self.conflict_edges), np.uint32),
             np.empty(self.n, np.uint32),
         )
         waiting = np.zeros(self.n, np.uint32)
-        if _greedy.schedule(self.conflict_edges, waiting, *schedule) < self.n:
+        if _certificate.schedule(self.conflict_edges, waiting, *schedule) < self.n:
             vertex = self.labels.show(int(np.flatnonzero(waiting)[0]))
             raise DamagedError(f"the conflict edges form a cycle at or before vertex {vertex}")
         return schedule

@@ -1,19 +1,14 @@
 """A coloring, as a mapping from labels to colors."""
 
-from __future__ import annotations
-
-import operator
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from psacert.errors import ColoringError, OptionError
 from psacert.model.labels import Label, Labels
 from psacert.runtime.arrays import U32, frozen
-from psacert.runtime.options import MAX_PALETTE
+from psacert.runtime.files import File
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,39 +47,12 @@ class Coloring(Mapping[Label, int]):
         return f"<Coloring of {len(self)} vertices with {self.colors_used} colors>"
 
 
-def rows_of(given: Any, labels: Labels) -> Iterable[tuple[Any, Any]]:
-    """(label, color) rows from a file, from pairs, or from a mapping to one color or several."""
-    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
-        from psacert.readers.colorings import read_rows
-
-        return read_rows(given, labels)
-    if isinstance(given, np.ndarray) and given.shape == (len(labels),):  # as `Coloring.array`
-        return zip(labels, given.tolist(), strict=True)
-    if hasattr(given, "items"):  # a mapping, or a pandas series
-        return [
-            (label, color)
-            for label, colors in given.items()
-            for color in (colors if isinstance(colors, Iterable) else [colors])
-        ]
-    if not isinstance(given, Iterable):
-        raise OptionError(f"expected a mapping, pairs or a path, not {type(given).__name__}")
-    return given
+# A mapping from label to a color or to several, (label, color) pairs, an array, or a file of rows.
+ColorSource = File | Iterable[object]
 
 
-def numbered_rows(rows: Iterable[tuple[Any, Any]], labels: Labels) -> tuple[U32, U32]:
-    """The vertex numbers and the colors of (label, color) rows."""
-    named, colors = [], []
-    for row in rows:
-        try:
-            label, color = row
-            hash(label)
-            colors.append(operator.index(color))
-        except (TypeError, ValueError):
-            raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
-        if not 0 <= colors[-1] < MAX_PALETTE:
-            raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
-        named.append(label)
-    vertices = labels.locate(named)
-    if len(unknown := np.flatnonzero(vertices < 0)):
-        raise ColoringError(f"the certificate has no vertex {named[unknown[0]]!r:.60}")
-    return vertices.astype(np.uint32), np.array(colors, np.uint32)
+class Rows(NamedTuple):
+    """Vertex numbers, each with a color."""
+
+    vertices: U32
+    colors: U32

@@ -4,10 +4,8 @@ The edge between vertices u < v has the key u·2³² + v. Planning, sampling and
 edges only through `EdgeStore.fold`, so the same code serves memory, disk and a cluster.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -23,7 +21,7 @@ _BLOCK = 1 << 19
 class EdgeStore(Protocol):
     def __len__(self) -> int: ...
 
-    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+    def fold(self, step: Callable[..., _R], *shared: object) -> Iterator[_R]:
         """Cut the keys into one or more shares, and yield `step(blocks, *shared)` for each.
 
         Shares and their blocks are in ascending order. A step adds up integers, never floats,
@@ -38,7 +36,7 @@ class EdgesInMemory:
     def __len__(self) -> int:
         return len(self.keys)
 
-    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+    def fold(self, step: Callable[..., _R], *shared: object) -> Iterator[_R]:
         blocks = [self.keys[span] for span in parallel.spans(len(self.keys), _BLOCK)]
         # Each share may keep a counter for every vertex, so more shares cost memory.
         shares = parallel.shares(blocks, min(parallel.threads(), 8))
@@ -56,10 +54,6 @@ def summed(counters: Iterable[Array]) -> Array:
 
 def pairs_of(keys: U64) -> U32:
     return np.column_stack([keys >> np.uint64(32), keys]).astype(np.uint32)
-
-
-def undirected_keys(pairs: U32) -> U64:
-    return directed_keys(pairs, ordered=False) >> np.uint64(1)
 
 
 def directed_keys(pairs: U32, *, ordered: bool = True) -> U64:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from typing import Any, Protocol, Self
 
 import numpy as np
 
-from psacert.model import edges
+from psacert.model import edges, lists
 from psacert.model.edges import EdgeStore
 from psacert.model.labels import Labels
 from psacert.runtime.arrays import U32, U64, frozen
+from psacert.runtime.files import File
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -32,13 +33,29 @@ class Graph:
     degrees: U32
     fingerprint: int
     reading: dict[str, Any]
-    _store: EdgeStore
+    store: EdgeStore
 
-    def __init__(self, source: Any) -> None:
-        # The readers build graphs, so importing them at the top would be a cycle.
-        from psacert.readers.building import as_graph
+    def __new__(cls, source: GraphSource) -> Self:
+        from psacert.api.graphs import as_graph  # the one exception to the layers
 
-        vars(self).update(vars(as_graph(source)))
+        return cls._of(*as_graph(source)._fields())
+
+    @classmethod
+    def _of(cls, *values: object) -> Self:
+        graph = object.__new__(cls)
+        for field, value in zip(fields(Graph), values, strict=True):
+            object.__setattr__(graph, field.name, value)
+        return graph
+
+    def _fields(self) -> tuple[object, ...]:
+        return self.labels, self.degrees, self.fingerprint, self.reading, self.store
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self._of, self._fields()
+
+    @property
+    def in_memory(self) -> bool:
+        return isinstance(self.store, edges.EdgesInMemory)
 
     @property
     def n(self) -> int:
@@ -46,7 +63,7 @@ class Graph:
 
     @property
     def m(self) -> int:
-        return len(self._store)
+        return len(self.store)
 
     @property
     def max_degree(self) -> int:
@@ -55,12 +72,32 @@ class Graph:
     @property
     def edges(self) -> U32:
         """An (m, 2) array of vertex numbers u < v, in ascending order."""
-        shares: Iterator[list[U64]] = self._store.fold(list)
+        shares: Iterator[list[U64]] = self.store.fold(list)
         blocks = [block for share in shares for block in share]
         return edges.pairs_of(np.concatenate([np.empty(0, np.uint64), *blocks]))
 
+    def conflict_keys(self, drawn: lists.Lists) -> U64:
+        _ = drawn.signatures  # computed once, before the threads ask for them
+        return np.concatenate(list(self.store.fold(lists.intersecting, drawn)))
+
     def __repr__(self) -> str:
         return f"<Graph n={self.n} m={self.m}>"
+
+
+class _IGraph(Protocol):
+    def get_edgelist(self) -> object: ...
+
+
+class _Rustworkx(Protocol):
+    def node_indices(self) -> object: ...
+
+
+class _SparseMatrix(Protocol):
+    def tocoo(self) -> object: ...
+
+
+# NetworkX graphs, frames, arrays, pairs and lists of files are all iterables.
+GraphSource = Graph | File | Iterable[object] | _IGraph | _Rustworkx | _SparseMatrix
 
 
 def assemble(
@@ -87,12 +124,4 @@ def assemble(
         "partitions": partitions,
         "warnings": warnings,
     }
-    graph = object.__new__(Graph)
-    vars(graph).update(
-        labels=labels,
-        degrees=frozen(degrees),
-        fingerprint=fingerprint % 2**64,
-        reading=reading,
-        _store=store,
-    )
-    return graph
+    return Graph._of(labels, frozen(degrees), fingerprint % 2**64, reading, store)

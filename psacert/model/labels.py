@@ -4,13 +4,11 @@ Integers come first by value, then text by UTF-8 bytes, then tuples item by item
 common cases, all 64-bit integers and all text, are held in arrays.
 """
 
-from __future__ import annotations
-
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import msgpack
 import numpy as np
@@ -55,7 +53,7 @@ class Labels(ABC):
             return NotImplemented
         return self is other or (type(self) is type(other) and self._same(other))
 
-    def _same(self, other: Any) -> bool:
+    def _same(self, other: Self) -> bool:
         return bool(self.canonical() == other.canonical())
 
     def __repr__(self) -> str:
@@ -66,7 +64,7 @@ class Labels(ABC):
         """Each label's vertex number."""
         return dict(zip(self.tolist(), range(len(self)), strict=True))
 
-    def locate(self, labels: Sequence[Any]) -> I64:
+    def locate(self, labels: Sequence[Label]) -> I64:
         """Each given label's vertex number, or -1."""
         return np.array([self.vertices.get(label, -1) for label in labels], np.int64)
 
@@ -92,7 +90,7 @@ class IntegerLabels(Labels):
     def canonical(self) -> memoryview:
         return self.values.astype("<i8", copy=False).view(np.uint8).data
 
-    def locate(self, labels: Sequence[Any]) -> I64:
+    def locate(self, labels: Sequence[Label]) -> I64:
         # A few bytes of a file can claim more integers than a dict of them has room for.
         fits = [isinstance(each, int | np.integer) and -(2**63) <= each < 2**63 for each in labels]
         wanted = np.array(
@@ -102,7 +100,7 @@ class IntegerLabels(Labels):
         found = np.searchsorted(self.values, wanted, side="right") > places
         return np.where(found & np.array(fits, bool), places, -1)
 
-    def _same(self, other: Any) -> bool:
+    def _same(self, other: Self) -> bool:
         return np.array_equal(self.values, other.values)
 
 

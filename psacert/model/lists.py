@@ -1,7 +1,5 @@
 """The vertices' color lists: drawing them from a seed, and finding where they intersect."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,12 +1,10 @@
 """A plan: an order, and a list length for each vertex."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
 from psacert.model.labels import Labels
-from psacert.model.provenance import Provenance
+from psacert.model.provenance import Extras, Provenance
 from psacert.runtime.arrays import U32, frozen, inverse
 
 
@@ -23,15 +21,14 @@ class Plan:
     labels: Labels
     palette: int
     budgets: U32
-    _ranks: U32
-    _provenance: Provenance
-    # None in a plan from a file, until it has been checked against its graph.
-    _exposure: U32 | None = None
-    _extras: tuple[tuple[int, int, bytes], ...] = ()
+    ranks: U32
+    provenance: Provenance
+    exposure: U32  # empty in a plan from a file, until it has been checked against its graph
+    extras: Extras = ()
 
     def __post_init__(self) -> None:
         frozen(self.budgets)
-        frozen(self._ranks)
+        frozen(self.ranks)
 
     @property
     def n(self) -> int:
@@ -40,7 +37,7 @@ class Plan:
     @cached_property
     def order(self) -> U32:
         """The vertex numbers, from the first colored to the last."""
-        return frozen(inverse(self._ranks))
+        return frozen(inverse(self.ranks))
 
     @cached_property
     def list_volume(self) -> int:
@@ -49,7 +46,7 @@ class Plan:
     @property
     def failure_bound(self) -> float:
         """An upper bound on the chance that one draw of lists fails to recover."""
-        return self._provenance.failure_bound
+        return self.provenance.failure_bound
 
     def __repr__(self) -> str:
         return f"<Plan n={self.n} palette={self.palette} list_volume={self.list_volume}>"

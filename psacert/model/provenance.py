@@ -1,8 +1,11 @@
 """What a plan or a certificate records about where it came from."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Any
+
+Report = dict[str, Any]  # what a command prints as JSON
+# Skippable sections that this release does not know, kept so that recoding loses nothing.
+Extras = tuple[tuple[int, int, bytes], ...]
 
 
 @dataclass(frozen=True)

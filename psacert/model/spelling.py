@@ -1,7 +1,5 @@
 """How a label is written in a file that holds only text. Different labels stay different."""
 
-from __future__ import annotations
-
 import json
 import re
 

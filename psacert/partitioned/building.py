@@ -9,70 +9,42 @@
 The partitions are an `EdgeStore`, so planning, sampling and verifying run on them unchanged.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
-from psacert.errors import OptionError
 from psacert.model.graph import Graph, assemble
 from psacert.partitioned import scanning, sorting
 from psacert.partitioned.runners import InProcess, Runner
 from psacert.partitioned.storage import Spill, spill_folder
-from psacert.readers.building import report_of, sources_of
+from psacert.readers.building import report_of
 from psacert.readers.collector import BYTES_PER_VERTEX
 from psacert.readers.numbering import number
-from psacert.readers.request import Request, request
-from psacert.runtime import memory, parallel
+from psacert.readers.request import Request
+from psacert.runtime import files, memory
 from psacert.runtime.progress import phase
 
 
 @contextmanager
-def spill_graph(
-    source: Any,
-    *,
-    format: str | None = None,
-    columns: str | Sequence[int | str] | None = None,
-    delimiter: str | None = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-    comments: str | None = None,
-    max_memory: int | str | None = None,
-    temp_dir: Any = None,
-    scheduler: Any = None,
-    threads: int | None = None,
+def spilled(
+    sources: Sequence[files.File],
+    asked: Request,
+    limit: int,
+    temp_dir: files.Path | None,
+    scheduler: object,
 ) -> Iterator[Graph]:
-    """Like `read_graph`, for a `with` block, but the edges stay in temporary files until it ends.
-
-    The graph can be planned with "lite", sampled and verified against, with the same results as
-    in memory. Memory grows with its vertices and the certificate, not with its edges.
-
-    Args:
-        max_memory: the limit for each process. It also sets the size of the partitions.
-        temp_dir: where to spill; on a cluster, a folder that every worker has at the same path.
-        scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
-    """
-    asked = request(format, columns, delimiter, header, encoding, comments)
-    sources = sources_of(source)
-    if not sources:
-        raise OptionError("spill_graph takes a path, a binary file, or a list of them")
-    limit = memory.encoding_limit(max_memory)
     with ExitStack() as stack:
         folder = stack.enter_context(spill_folder(temp_dir))
         # Sorting a partition takes some 24 bytes a key, and the vertices need most of the limit.
         spill = Spill(folder, keys=min(max(limit // 128, 1 << 10), 1 << 23), limit=limit)
-        with parallel.using(threads):
-            runner: Runner = InProcess()
-            if scheduler is not None:
-                from psacert.partitioned.cluster import connected
+        runner: Runner = InProcess()
+        if scheduler is not None:
+            from psacert.partitioned.cluster import connected
 
-                runner = stack.enter_context(connected(scheduler, folder))
-            graph = build(sources, asked, spill, runner)
-        yield graph
+            runner = stack.enter_context(connected(scheduler, folder))
+        yield build(sources, asked, spill, runner)
 
 
-def build(sources: Sequence[Any], asked: Request, spill: Spill, runner: Runner) -> Graph:
+def build(sources: Sequence[files.File], asked: Request, spill: Spill, runner: Runner) -> Graph:
     with phase("reading"):
         ids, parts, entries = scanning.scan(sources, asked, spill, runner)
         labels, numbering, guesses = number(ids)

@@ -15,8 +15,8 @@ from time import monotonic, sleep
 from typing import Any, TypeVar
 
 import psacert
-from psacert.errors import ClusterError, OptionError, PsacertError
-from psacert.runtime import extras, parallel
+from psacert.errors import ClusterError, OptionError, PsacertError, as_flags, option
+from psacert.runtime import options, parallel
 
 _R = TypeVar("_R")
 
@@ -26,16 +26,19 @@ _SHARD_BYTES = (1 << 20, 1 << 28)  # the least that is worth a task, and the mos
 
 
 @contextmanager
-def connected(scheduler: Any, folder: str) -> Iterator[OnCluster]:
+def connected(scheduler: object, folder: str) -> Iterator[OnCluster]:
     """A caller's Client is left open; one made here, and a local cluster, are closed."""
-    extras.require("distributed", "dask", "--scheduler")
+    options.require_extra("distributed", "dask", option("scheduler"))
     from distributed import Client
 
     with ExitStack() as stack:
+        client: Any
         if isinstance(scheduler, Client):
             client = scheduler
         elif not isinstance(scheduler, str) or not scheduler:
-            raise OptionError("--scheduler takes an address, 'local' or a dask.distributed Client")
+            raise OptionError(
+                f"{option('scheduler')} takes an address, 'local' or a dask.distributed Client"
+            )
         else:
             address = stack.enter_context(_local(folder)) if scheduler == "local" else scheduler
             try:
@@ -43,7 +46,7 @@ def connected(scheduler: Any, folder: str) -> Iterator[OnCluster]:
             except (OSError, ValueError) as error:
                 raise ClusterError(
                     f"cannot reach the Dask scheduler at {scheduler} ({error}); start it with "
-                    "'dask scheduler', or give --scheduler local"
+                    f"'dask scheduler', or give {option('scheduler', 'local')}"
                 ) from None
             stack.enter_context(client)
         yield OnCluster(client, folder)
@@ -78,7 +81,7 @@ class OnCluster:
         least, most = _SHARD_BYTES
         return self._width * -(-size // (most * self._width)) if size > least else 1
 
-    def map(self, step: Callable[..., _R], jobs: Iterable[Any], *shared: Any) -> Iterator[_R]:
+    def map(self, step: Callable[..., _R], jobs: Iterable[object], *shared: object) -> Iterator[_R]:
         futures: deque[Any] = deque()
         with _explained():
             try:
@@ -87,7 +90,7 @@ class OnCluster:
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "Sending large graph")
                     common = self._client.submit(pickle.loads, pickle.dumps(shared), pure=False)
-                site = (psacert.__version__, self._folder)
+                site = (psacert.__version__, self._folder, as_flags.get())
                 tasks = [pickle.dumps((site, step, job)) for job in jobs]
                 futures.extend(self._client.map(_task, tasks, shared=common, pure=False))
                 while futures:
@@ -137,7 +140,8 @@ def _explained() -> Iterator[None]:
         raise
     except KilledWorker:
         raise ClusterError(
-            "workers kept dying on one task; if they ran out of memory, lower --max-memory"
+            "workers kept dying on one task; if they ran out of memory, lower "
+            f"{option('max_memory')}"
         ) from None
     except ImportError as error:
         raise ClusterError(
@@ -148,13 +152,16 @@ def _explained() -> Iterator[None]:
         raise ClusterError(f"lost the Dask cluster: {reason}") from None
 
 
-def _task(task: bytes, shared: tuple[Any, ...]) -> Any:
+def _task(task: bytes, shared: tuple[object, ...]) -> Any:
     """Our errors come back as values: Dask would log each with a traceback."""
-    (version, folder), step, job = pickle.loads(task)
+    (version, folder, spelling), step, job = pickle.loads(task)
+    as_flags.set(spelling)
     if version != psacert.__version__:
         return ClusterError(f"a worker has psacert {psacert.__version__}, not {version}")
     if not os.path.isdir(folder):
-        return ClusterError(f"a worker cannot see {folder}; give a --temp-dir that all share")
+        return ClusterError(
+            f"a worker cannot see {folder}; give a {option('temp_dir')} that all share"
+        )
     try:
         with parallel.using(1):
             return step(job, *shared)

@@ -1,9 +1,7 @@
 """What runs the steps: this process, or (in `cluster`) Dask."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from psacert.runtime import parallel
 
@@ -17,11 +15,11 @@ class Runner(Protocol):
     def width(self) -> int:
         """Into how many shares to cut a pass over the edges."""
 
-    def map(self, step: Callable[..., _R], jobs: Iterable[Any], *shared: Any) -> Iterator[_R]:
+    def map(self, step: Callable[..., _R], jobs: Iterable[object], *shared: object) -> Iterator[_R]:
         """`step(job, *shared)` for each job, in order."""
 
     def fold(
-        self, step: Callable[..., _R], shares: Sequence[Iterable[Any]], *shared: Any
+        self, step: Callable[..., _R], shares: Sequence[Iterable[object]], *shared: object
     ) -> Iterator[_R]:
         """`map`, for steps that use no threads of their own and may all run at once."""
 
@@ -35,10 +33,10 @@ class InProcess:
     def width(self) -> int:
         return min(parallel.threads(), 4)  # each share keeps a counter for every vertex
 
-    def map(self, step: Callable[..., _R], jobs: Iterable[Any], *shared: Any) -> Iterator[_R]:
+    def map(self, step: Callable[..., _R], jobs: Iterable[object], *shared: object) -> Iterator[_R]:
         return (step(job, *shared) for job in jobs)
 
     def fold(
-        self, step: Callable[..., _R], shares: Sequence[Iterable[Any]], *shared: Any
+        self, step: Callable[..., _R], shares: Sequence[Iterable[object]], *shared: object
     ) -> Iterator[_R]:
         return parallel.fold(lambda share: step(share, *shared), shares)

@@ -1,7 +1,5 @@
 """Cuts the input into shards, and spills each shard's rows."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -16,14 +14,12 @@ from psacert.partitioned.runners import Runner
 from psacert.partitioned.storage import Spill, Stored
 from psacert.readers.collector import Chunk, Collector, Ids
 from psacert.readers.formats import detection, parquet, table
-from psacert.readers.request import Notes, Request
+from psacert.readers.request import Entry, Request
 from psacert.readers.sources.source import BLOCK, Source, whole_lines
 from psacert.readers.tables import rows
 from psacert.readers.tables.head import Table, survey
 from psacert.runtime import files, parallel
 from psacert.runtime.texts import Texts
-
-Entry = tuple[dict[str, Any], Notes]
 
 
 class Batch(NamedTuple):
@@ -106,7 +102,7 @@ class _Cut(NamedTuple):
 
 
 def scan(
-    sources: Sequence[Any], asked: Request, spill: Spill, runner: Runner
+    sources: Sequence[files.File], asked: Request, spill: Spill, runner: Runner
 ) -> tuple[Ids, list[Part], list[Entry]]:
     """All ids, each shard's spilled rows, and how each file was read."""
     cuts = [_cut(source, asked, runner) for source in sources]
@@ -127,8 +123,10 @@ def scan(
     return everything.ids(), parts, entries
 
 
-def _cut(path: Any, asked: Request, runner: Runner) -> _Cut | None:
-    if hasattr(path, "read") or (os.path.exists(path) and not os.path.isfile(path)):
+def _cut(path: files.File, asked: Request, runner: Runner) -> _Cut | None:
+    if not isinstance(path, str | os.PathLike) or (
+        os.path.exists(path) and not os.path.isfile(path)
+    ):
         return None
     with files.opened(path) as (stream, name):
         file = _File(os.path.realpath(name), name, files.size_of(stream) or 0)
@@ -196,7 +194,7 @@ def _run(shard: _Shard, spill: Spill) -> tuple[Part, Any]:
     return spiller.finish(), outcome
 
 
-def _read_stream(source: Any, asked: Request, collector: Collector) -> Entry:
+def _read_stream(source: files.File, asked: Request, collector: Collector) -> Entry:
     with files.opened(source) as (stream, name):
         return detection.read(Source(stream, name, asked.encoding), asked, collector)
 

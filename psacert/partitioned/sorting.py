@@ -1,12 +1,10 @@
 """From spilled rows to sorted runs, and from runs to partitions."""
 
-from __future__ import annotations
-
 import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -57,7 +55,7 @@ class EdgesOnDisk:
     def __len__(self) -> int:
         return sum(stored.size for stored in self.files)
 
-    def fold(self, step: Callable[..., _R], *shared: Any) -> Iterator[_R]:
+    def fold(self, step: Callable[..., _R], *shared: object) -> Iterator[_R]:
         if not self._spill.is_open():
             raise OptionError("a graph from spill_graph can be used only inside its with block")
         shares = parallel.shares(self.files, self._runner.width())

@@ -1,17 +1,15 @@
 """The spill folder, and arrays as raw files in it."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from psacert.errors import FileError
+from psacert.errors import FileError, option
 from psacert.runtime import files
 from psacert.runtime.arrays import Array
 
@@ -63,7 +61,7 @@ class Spill(NamedTuple):
 
 
 @contextmanager
-def spill_folder(parent: Any) -> Iterator[str]:
+def spill_folder(parent: files.Path | None) -> Iterator[str]:
     parent = tempfile.gettempdir() if parent is None else os.fspath(parent)
     with _spilling(parent, "write to"):
         outer = tempfile.mkdtemp(prefix="psacert-", dir=os.path.abspath(parent))
@@ -86,7 +84,8 @@ def _spilling(name: str, verb: str) -> Iterator[None]:
             yield
     except FileError as error:
         failure = FileError(
-            f"{error}; --temp-dir needs room for 16 to 24 bytes a row, and must stay in place"
+            f"{error}; {option('temp_dir')} needs room for 16 to 24 bytes a row, and must stay in "
+            "place"
         )
         failure.errno = error.errno
         raise failure from None

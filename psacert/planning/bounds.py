@@ -1,16 +1,13 @@
 """How a plan stands against the paper's lower bound, barrier and transfer proposition."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from psacert.model.edges import EdgesInMemory
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
+from psacert.model.provenance import Report
 from psacert.planning.budgets import Allowance, by_exposure, calibrated, optimal
 from psacert.planning.expectation import overlap
 from psacert.planning.orders import Orders
@@ -19,12 +16,12 @@ from psacert.runtime.arrays import U32, U64, Array
 _DENSE = 0.5  # the paper's β: an exposure of this share of the palette is dense
 
 
-def structure(graph: Graph, plan: Plan) -> dict[str, Any]:
-    origin, exposure = plan._provenance, _exposure(plan)
+def structure(graph: Graph, plan: Plan) -> Report:
+    origin, exposure = plan.provenance, plan.exposure
     profile = theta = None
     if origin.order == "peel":
         profile = exposure
-    elif isinstance(graph._store, EdgesInMemory):
+    elif graph.in_memory:
         profile = Orders(graph, origin.plan_seed).peel.exposure
         if origin.order == "degree":
             theta = transfer(exposure, profile, plan.palette)
@@ -37,9 +34,9 @@ def structure(graph: Graph, plan: Plan) -> dict[str, Any]:
     }
 
 
-def audit(plan: Plan) -> dict[str, Any]:
+def audit(plan: Plan) -> Report:
     """The list volume against H(σ), the least that equal allowances permit in this order."""
-    exposure, allowance, palette = _exposure(plan), _allowance(plan), plan.palette
+    exposure, allowance, palette = plan.exposure, _allowance(plan), plan.palette
     least = int(by_exposure(optimal, exposure, palette, allowance).sum(dtype=np.uint64))
     sufficient = by_exposure(calibrated, exposure, palette, allowance)
     certified = (exposure <= palette // 2) & (sufficient <= exposure // 2)
@@ -50,10 +47,10 @@ def audit(plan: Plan) -> dict[str, Any]:
     }
 
 
-def barrier(graph: Graph, plan: Plan) -> dict[str, Any]:
+def barrier(graph: Graph, plan: Plan) -> Report:
     """What vertices of dense exposure force on any plan with this order and equal allowances."""
-    dense = _exposure(plan) >= _DENSE * plan.palette
-    count, inside = int(dense.sum()), sum(graph._store.fold(_count_inside, dense))
+    dense = plan.exposure >= _DENSE * plan.palette
+    count, inside = int(dense.sum()), sum(graph.store.fold(_count_inside, dense))
     shortest = min(
         math.floor(_DENSE * plan.palette / 2) + 1,
         max(1, math.ceil(_allowance(plan).depth / math.log(2 / _DENSE))),
@@ -83,10 +80,5 @@ def _count_inside(blocks: Iterable[U64], chosen: Array) -> int:
     return sum(int(chosen[pairs].all(axis=1).sum()) for pairs in ends)
 
 
-def _exposure(plan: Plan) -> U32:
-    assert plan._exposure is not None
-    return plan._exposure
-
-
 def _allowance(plan: Plan) -> Allowance:
-    return Allowance(max(plan.n, 1), plan._provenance.delta, plan._provenance.alpha)
+    return Allowance(max(plan.n, 1), plan.provenance.delta, plan.provenance.alpha)

@@ -122,3 +122,13 @@ def _reciprocal_rank(order: Order, goal: Goal, scale: float) -> U32:
 def _rounded_up(lengths: Array, palette: int) -> U32:
     rounded: U32 = np.clip(np.ceil(lengths), 1, palette).astype(np.uint32)
     return rounded
+
+
+# By the name of a budget rule, or of a baseline method. Tuned budgets have no closed form.
+CLOSED_FORMS = {
+    "paper": paper,
+    "exact": exact,
+    "apst": apst,
+    "apst-proof": apst_proof,
+    "uniform": uniform,
+}

@@ -4,13 +4,11 @@ Its size depends on how the edges cluster among the vertex numbers. So the real 
 stand-in for the conflict edges: those whose hash falls under their ρ. No list is drawn.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np
 
-from psacert.codec import _streams
+from psacert.codec.edge_codecs import write_places
 from psacert.model import edges
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
@@ -25,12 +23,12 @@ def compact_edge_bits(graph: Graph, plan: Plan, expected: Expectation) -> float:
     closed_form = expected.conflict_edges * expected.edge_bits("compact")
     if expected.conflict_edges > _MOST_EDGES or plan.list_volume >= 2**31:
         return closed_form
-    keys = np.concatenate(list(graph._store.fold(_thinned, plan.budgets, plan.palette)))
+    keys = np.concatenate(list(graph.store.fold(_thinned, plan.budgets, plan.palette)))
     if not len(keys):
         return closed_form
-    gaps = edges.directed_keys(edges.directed_by(keys, plan._ranks), ordered=False)
+    gaps = edges.directed_keys(edges.directed_by(keys, plan.ranks), ordered=False)
     streams = (gaps, _in_buckets(keys, gaps & np.uint64(1), plan))
-    each = min(8 * len(_streams.write_pairs(stream)) / len(stream) for stream in streams)
+    each = min(8 * len(write_places(stream)) / len(stream) for stream in streams)
     return expected.conflict_edges * min(each, expected.edge_bits("paper"))
 
 

@@ -1,7 +1,5 @@
 """What a plan will yield, worked out before a color is drawn."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -15,11 +13,7 @@ from psacert.runtime import parallel
 from psacert.runtime.arrays import F64, U32, U64, Array
 
 _SPANS = 33
-
-
-def failure_bound(exposure: U32, lengths: U32, palette: int) -> float:
-    """Σ C(b, ℓ) / C(Q, ℓ) over the vertices."""
-    return _expectation.failure_bound(exposure, lengths, palette)
+failure_bound = _expectation.failure_bound  # Σ C(b, ℓ) / C(Q, ℓ) over the vertices
 
 
 def overlap(x: int, y: int, palette: int) -> float:
@@ -68,7 +62,7 @@ def expect(graph: Graph, lengths: U32, palette: int, *, neighbors: bool = False)
     """One pass over the edges."""
     by_span: Array = np.zeros(_SPANS, object)
     volume = np.zeros(graph.n if neighbors else 0, np.uint64)
-    for part, share in graph._store.fold(_expect, lengths, palette, neighbors):
+    for part, share in graph.store.fold(_expect, lengths, palette, neighbors):
         by_span += part
         volume += share
     return Expectation(

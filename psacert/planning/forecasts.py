@@ -1,9 +1,6 @@
 """What encoding a graph will give, worked out without drawing a list."""
 
-from __future__ import annotations
-
 import math
-from typing import Any
 
 import numpy as np
 
@@ -11,78 +8,62 @@ from psacert.codec import container, content
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.outline import EDGES, LISTS, describe
-from psacert.errors import PlanError
-from psacert.model.edges import EdgesInMemory
+from psacert.errors import PlanError, option
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
-from psacert.model.provenance import edge_list_bits, ratio
+from psacert.model.provenance import Report, edge_list_bits, ratio
 from psacert.planning.bounds import structure
 from psacert.planning.edge_size import compact_edge_bits
 from psacert.planning.expectation import expect
 from psacert.planning.orders import Orders
-from psacert.planning.planner import fit, make_plan, settle
-from psacert.planning.planner import plan as new_plan
-from psacert.readers.building import as_graph
-from psacert.runtime import options, parallel
+from psacert.planning.planner import Settings, make_plan, settle
+from psacert.runtime import options
 from psacert.runtime.progress import phase
 
 _CONFIDENCE = 0.95
 
 
-def forecast(
-    graph: Any, plan: Plan | None = None, *, coding: str = "paper", threads: int | None = None
-) -> dict[str, Any]:
-    """What `plan`, by default the paper's, is expected to give in `coding`. Nothing is drawn.
-
-    Returns what `psacert plan --json` prints.
-    """
-    options.one_of("--coding", coding, options.CODINGS)
-    with parallel.using(threads):
-        graph = as_graph(graph)
-        plan = new_plan(graph) if plan is None else fit(plan, graph)
-        with phase("forecasting"):
-            report = sizes(graph, plan, coding) | structure(graph, plan)
+def forecast(graph: Graph, plan: Plan, coding: str) -> Report:
+    with phase("forecasting"):
+        report = sizes(graph, plan, coding) | structure(graph, plan)
     return report | {"verdict": _verdict(report), "input": graph.reading}
 
 
-def compare(
-    graph: Any,
-    *,
-    budgets: str = "paper",
-    coding: str = "paper",
-    delta: float | None = None,
-    alpha: float | None = None,
-    palette: int | str | None = None,
-    plan_seed: int | None = None,
-    threads: int | None = None,
-) -> list[dict[str, Any]]:
-    """The lists and expected sizes of each method; the arguments are those of `plan`.
-
-    The baselines keep their own budgets. A method is left out if the palette is too small for it,
-    or if it needs the whole graph in memory and the graph is not there.
-    """
-    shared: dict[str, Any] = {
-        "coding": coding, "delta": delta, "alpha": alpha, "palette": palette,
-        "plan_seed": plan_seed,
-    }  # fmt: skip
-    rows = []
-    with parallel.using(threads):
-        graph = as_graph(graph)
-        orders = Orders(graph, settle(**shared).plan_seed)
-        for method in options.METHODS:
-            rule = "paper" if settle(method=method).is_baseline else budgets
-            settings = settle(method=method, budgets=rule, **shared)
-            if settings.needs_adjacency and not isinstance(graph._store, EdgesInMemory):
-                continue
-            try:
-                rows.append(sizes(graph, make_plan(orders, settings), coding))
-            except PlanError:
-                if method == "peel":  # no order takes fewer colors
-                    raise
+def compare(graph: Graph, asked: Settings) -> list[Report]:
+    rows, orders = [], Orders(graph, asked.plan_seed)
+    for method in options.METHODS:
+        settings = asked._replace(method=method)
+        settings = settings._replace(budgets="paper") if settings.is_baseline else settings
+        try:
+            if graph.in_memory or not settings.needs_adjacency:
+                rows.append(sizes(graph, make_plan(orders, settings), settings.coding))
+        except PlanError:
+            if method == "peel":  # no order takes fewer colors
+                raise
     return rows
 
 
-def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
+def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
+    """In each coding, the expected bytes of plans like this one over a range of palettes."""
+    origin = plan.provenance
+    smallest = int(plan.exposure.max(initial=0)) + 1
+    largest = min(4 * max(plan.palette, graph.max_degree + 1), options.MAX_PALETTE)
+    palettes = sorted(
+        {*np.geomspace(smallest, largest, 12).round().astype(int).tolist(), plan.palette}
+    )
+    orders = Orders(graph, origin.plan_seed)
+    same = {
+        name: getattr(origin, name) for name in ("method", "budgets", "delta", "alpha", "plan_seed")
+    }
+
+    def size(coding: str, palette: int) -> int:
+        other = make_plan(orders, settle(**same, coding=coding, palette=palette))
+        return int(sizes(graph, other, coding)["expected_file_bytes"])
+
+    return {coding: {q: size(coding, q) for q in palettes} for coding in options.CODINGS}
+
+
+def sizes(graph: Graph, plan: Plan, coding: str) -> Report:
     """The side sections are measured; the lists and edges are expectations."""
     expected = expect(graph, plan.budgets, plan.palette)
     count = round(expected.conflict_edges)
@@ -125,15 +106,15 @@ def sizes(graph: Graph, plan: Plan, coding: str) -> dict[str, Any]:
     }
 
 
-def _verdict(report: dict[str, Any]) -> str:
+def _verdict(report: Report) -> str:
     real, ideal = report["expected_real_ratio"], report["expected_ideal_ratio"]
     if real is None:
         return "This graph has no edges, so there is nothing to compress."
     kept = report["expected_conflict_edges"] / report["m"]
     compact = report["coding"] == "compact"
-    advice = "a larger --palette keeps fewer edges"
+    advice = f"a larger {option('palette')} keeps fewer edges"
     if not compact or report["budgets"] != "tuned":
-        advice = "--best gives the smallest file"
+        advice = f"{option('best', True)} gives the smallest file"
     cause = (
         f"a vertex has at most {report['max_exposure']:,} earlier neighbors for "
         f"{report['palette']:,} colors, and {kept:.1%} of the edges are kept"
@@ -148,7 +129,7 @@ def _verdict(report: dict[str, Any]) -> str:
         cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
         advice = "a graph this small is best sent whole" if small else advice
     elif report["order"] == "random":
-        cause, advice = "this baseline's lists ignore exposure", "try --method peel"
+        cause, advice = "this baseline's lists ignore exposure", f"try {option('method', 'peel')}"
     else:
         cause += f", beside lists of {report['list_mean']:.3g} colors"
     return f"This graph does not compress, at {real:.3g} times its edge list: {cause}; {advice}."

@@ -1,14 +1,12 @@
 """The orders in which vertices can be colored, and the exposure that each one leaves."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from psacert.errors import OptionError
+from psacert.errors import OptionError, option
 from psacert.model.edges import EdgesInMemory, summed
 from psacert.model.graph import Graph
 from psacert.model.lists import PLAN_STREAM, random_words
@@ -88,7 +86,7 @@ class Orders:
 
 
 def exposure_of(graph: Graph, ranks: U32) -> U32:
-    return summed(graph._store.fold(_count_exposure, ranks))
+    return summed(graph.store.fold(_count_exposure, ranks))
 
 
 def _count_exposure(blocks: Iterable[U64], ranks: U32) -> U32:
@@ -110,9 +108,11 @@ def _descending(values: U32, ties: U32 | None) -> U32:
 
 def _adjacency(graph: Graph) -> tuple[I64, U32]:
     """Each vertex's neighbors in ascending order, as row starts and one array."""
-    if not isinstance(graph._store, EdgesInMemory):
-        raise OptionError("this order needs the whole graph in memory; use --method lite")
-    keys = graph._store.keys
+    if not isinstance(graph.store, EdgesInMemory):
+        raise OptionError(
+            f"this order needs the whole graph in memory; use {option('method', 'lite')}"
+        )
+    keys = graph.store.keys
     starts = offsets_of(graph.degrees)
     neighbors = np.empty(2 * len(keys) + 1, np.uint32)
 

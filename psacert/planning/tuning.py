@@ -7,8 +7,6 @@ a few rounds. Vertices that are alike are solved together as a class, which keep
 one pass over the edges.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Where readers put what they find: rows of two ids, and ids that stand alone."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

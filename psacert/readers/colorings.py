@@ -1,20 +1,22 @@
 """Reads (label, color) rows, ours or anyone's, by matching them to a certificate's labels."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import json
+import operator
+import os
 import re
-from collections.abc import Container, Iterator
-from typing import Any
+from collections.abc import Container, Iterable, Iterator
+from typing import Any, cast
 
 import numpy as np
 
-from psacert.errors import ColoringError
+from psacert.errors import ColoringError, OptionError
 from psacert.model import spelling
+from psacert.model.coloring import Coloring, ColorSource, Rows
 from psacert.model.labels import IntegerLabels, Label, Labels
 from psacert.runtime import files
+from psacert.runtime.options import MAX_PALETTE
 
 _RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
@@ -23,7 +25,45 @@ _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 
 
-def read_rows(source: Any, labels: Labels) -> list[tuple[Label, Any]]:
+def rows_of(given: ColorSource, labels: Labels) -> Iterable[Any]:
+    """(label, color) rows from a file, from pairs, or from a mapping to one color or several."""
+    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
+        return read_rows(cast(files.File, given), labels)
+    if isinstance(given, np.ndarray) and given.shape == (len(labels),):  # as `Coloring.array`
+        return zip(labels, given.tolist(), strict=True)
+    if hasattr(given, "items"):  # a mapping, or a pandas series
+        return [
+            (label, color)
+            for label, colors in given.items()
+            for color in (colors if isinstance(colors, Iterable) else [colors])
+        ]
+    if not isinstance(given, Iterable):
+        raise OptionError(f"expected a mapping, pairs or a path, not {type(given).__name__}")
+    return given
+
+
+def numbered_rows(given: ColorSource, labels: Labels) -> Rows:
+    """The vertex numbers and the colors of (label, color) rows."""
+    if isinstance(given, Coloring) and given.labels == labels:
+        return Rows(np.arange(len(labels), dtype=np.uint32), given.array)
+    named, colors = [], []
+    for row in rows_of(given, labels):
+        try:
+            label, color = row
+            hash(label)
+            colors.append(operator.index(color))
+        except (TypeError, ValueError):
+            raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
+        if not 0 <= colors[-1] < MAX_PALETTE:
+            raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
+        named.append(label)
+    vertices = labels.locate(named)
+    if len(unknown := np.flatnonzero(vertices < 0)):
+        raise ColoringError(f"the certificate has no vertex {named[unknown[0]]!r:.60}")
+    return Rows(vertices.astype(np.uint32), np.array(colors, np.uint32))
+
+
+def read_rows(source: files.File, labels: Labels) -> list[tuple[Label, Any]]:
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = file.read()
     plain: dict[str, Label] = {}

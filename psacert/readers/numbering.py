@@ -3,8 +3,6 @@
 Whether `2.0` is the integer 2 or a name depends on every other id, so this waits for them all.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from itertools import accumulate
@@ -12,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.model.labels import IntegerLabels, Labels, TextLabels, labels_of
 from psacert.readers import _ids
 from psacert.readers.collector import Chunk, Ids
@@ -170,10 +168,10 @@ def _from_code_page(names: Texts, warnings: list[str]) -> Texts:
     except UnicodeError:
         raise GraphError(
             f"the id {example!r:.60} is not UTF-8, and the input is not plainly Windows-1252 "
-            "either; name its code page with --encoding"
+            f"either; name its code page with {option('encoding')}"
         ) from None
     warnings.append(
         f"the input is not UTF-8 and was read as Windows-1252; if {readable(example)!r:.60} is "
-        "misspelled, give --encoding"
+        f"misspelled, give {option('encoding')}"
     )
     return converted

@@ -3,8 +3,6 @@
 Labels stay as they are given: the text "2" is not the integer 2.
 """
 
-from __future__ import annotations
-
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -27,7 +25,7 @@ class Pairs(NamedTuple):
     labels: Labels | None = None
 
 
-def convert(graph: Any) -> Pairs:
+def pairs_of(graph: Any) -> Pairs:
     libraries = {base.__module__.partition(".")[0] for base in type(graph).__mro__}
     if "networkx" in libraries and hasattr(graph, "adj"):
         return _labeled("networkx", graph.edges(), graph)
@@ -57,7 +55,7 @@ def convert(graph: Any) -> Pairs:
     )
 
 
-def _is_matrix(rows: Sequence[Any]) -> bool:
+def _is_matrix(rows: Sequence[Sequence[object]]) -> bool:
     square = all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows)
     return square and samples.is_matrix(None, [list(map(str, row)) for row in rows])
 
@@ -117,17 +115,18 @@ def _array(kind: str, rows: Array) -> Pairs:
     return _labeled(kind, _untimed(rows).tolist(), ())
 
 
-def _labeled(kind: str, edges: Iterable[Any], nodes: Iterable[Any]) -> Pairs:
+def _labeled(kind: str, edges: Iterable[object], nodes: Iterable[object]) -> Pairs:
     codes: dict[Label, int] = {}
 
-    def code(node: Any) -> int:
+    def code(node: object) -> int:
         # The type is checked first because True and 1 are the same key.
-        known = codes.get(node) if type(node) in (int, str) else None
+        known = codes.get(node) if type(node) is int or type(node) is str else None
         return codes.setdefault(as_label(node), len(codes)) if known is None else known
 
     for node in nodes:
         code(node)
     ends = array("q")
+    edge: Any
     for edge in edges:
         # A third item is a weight or a dict of attributes, as NetworkX has it.
         is_row = isinstance(edge, Sequence | np.ndarray) and not isinstance(edge, str | bytes)

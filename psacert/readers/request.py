@@ -1,12 +1,10 @@
 """What the user said about how to read a graph, and what a reader says back."""
 
-from __future__ import annotations
-
 import codecs
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from psacert.errors import OptionError
+from psacert.errors import OptionError, option
 from psacert.runtime import options
 
 WHITESPACE = " "  # as a delimiter: any run of spaces and tabs
@@ -32,6 +30,9 @@ class Notes(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+Entry = tuple[dict[str, Any], Notes]  # a file's name and format, and how it was read
+
+
 def request(
     format: str | None = None,
     columns: str | Sequence[int | str] | None = None,
@@ -41,22 +42,27 @@ def request(
     comments: str | None = None,
 ) -> Request:
     if format is not None:
-        options.one_of("--format", format, options.GRAPH_FORMATS)
+        options.one_of("format", format, options.GRAPH_FORMATS)
     if delimiter is not None:
         by_name = {name: mark for mark, name in DELIMITER_NAMES.items()}
         delimiter = (by_name | {"\\t": "\t", "whitespace": WHITESPACE}).get(delimiter, delimiter)
         if len(delimiter) != 1 or not _is_mark(delimiter):
             raise OptionError(
-                f"--delimiter must be one punctuation mark, space or tab, not {delimiter!r}"
+                f"{option('delimiter')} must be one punctuation mark, space or tab, not "
+                f"{delimiter!r}"
             )
     if encoding is not None:
         try:
             "".encode(encoding)
             encoding = codecs.lookup(encoding).name
         except (LookupError, ValueError):
-            raise OptionError(f"--encoding {encoding!r} is not a known text encoding") from None
+            raise OptionError(
+                f"{option('encoding', encoding)} is not a known text encoding"
+            ) from None
     if comments is not None and not all(_is_mark(mark) and mark > " " for mark in comments):
-        raise OptionError(f"--comments must be punctuation marks such as '#%', not {comments!r}")
+        raise OptionError(
+            f"{option('comments')} must be punctuation marks such as '#%', not {comments!r}"
+        )
     return Request(format, _columns(columns), delimiter, header, encoding, comments)
 
 
@@ -79,7 +85,9 @@ def _columns(columns: str | Sequence[int | str] | None) -> tuple[int | str, ...]
             chosen.append(column.strip())
         else:
             position = int(column) if isinstance(column, str) else column
-            chosen.append(options.whole_number("a column of --columns", position, 1, 1 << 20) - 1)
+            chosen.append(options.whole_number("columns", position, 1, 1 << 20) - 1)
     if len(chosen) != 2 or chosen[0] == chosen[1] or "" in chosen:
-        raise OptionError("--columns takes two different columns, as names or numbers: 1,2")
+        raise OptionError(
+            f"{option('columns')} takes two different columns, as names or numbers: 1,2"
+        )
     return tuple(chosen)

@@ -1,7 +1,5 @@
 from psacert.runtime.arrays import I64, U8, U32
 
-def first_invalid(pairs: U32, n: int) -> int: ...
-def schedule(pairs: U32, waiting: U32, starts: I64, later: U32, order: U32) -> int: ...
 def greedy(
     starts: I64,
     later: U32,

@@ -3,52 +3,6 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from psacert.runtime.kernel cimport below, lower_bound, poll, prefetch, vertex_key
 
 
-def first_invalid(const uint32_t[:, ::1] pairs, uint64_t n):
-    cdef Py_ssize_t i, found = -1
-    cdef uint64_t low, high, previous = 0
-    with nogil:
-        for i in range(pairs.shape[0]):
-            low, high = min(pairs[i, 0], pairs[i, 1]), max(pairs[i, 0], pairs[i, 1])
-            if high >= n or low == high or low << 32 | high <= previous:
-                found = i
-                break
-            previous = low << 32 | high
-    return found
-
-
-def schedule(
-    const uint32_t[:, ::1] pairs, uint32_t[::1] waiting, int64_t[::1] starts,
-    uint32_t[::1] later, uint32_t[::1] order,
-):
-    """Kahn's topological sort. Returns how many vertices it placed: all, unless there's a cycle."""
-    cdef Py_ssize_t i, v, done = 0, placed = 0, n = order.shape[0]
-    with nogil:
-        for i in range(pairs.shape[0]):
-            poll(i)
-            starts[pairs[i, 0]] += 1
-            waiting[pairs[i, 1]] += 1
-        for v in range(n):
-            starts[v + 1] += starts[v]
-            order[placed] = v
-            placed += waiting[v] == 0
-        for i in range(pairs.shape[0]):
-            poll(i)
-            starts[pairs[i, 0]] -= 1
-            later[starts[pairs[i, 0]]] = pairs[i, 1]
-        while done < placed:
-            poll(done)
-            if done + 16 < placed:
-                prefetch(&starts[order[done + 16]])
-                prefetch(&later[0] + starts[order[done + 8]] if later.shape[0] else NULL)
-            v = order[done]
-            done += 1
-            for i in range(starts[v], starts[v + 1]):
-                waiting[later[i]] -= 1
-                order[placed] = later[i]
-                placed += waiting[later[i]] == 0
-    return placed
-
-
 def greedy(
     const int64_t[::1] starts, const uint32_t[::1] later, const uint32_t[::1] order,
     const int64_t[::1] offsets, const uint32_t[::1] colors, uint8_t[::1] taken,

@@ -1,7 +1,5 @@
 """Array types, and the sorting that every stage leans on."""
 
-from __future__ import annotations
-
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np

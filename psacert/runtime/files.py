@@ -1,18 +1,27 @@
 """Opening files with clear errors, and writing them whole or not at all."""
 
-from __future__ import annotations
-
 import errno
 import io
 import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import IO, Protocol, cast
 
-from psacert.errors import FileError, OptionError, PsacertError
+from psacert.errors import FileError, OptionError, PsacertError, option
+
+
+class Readable(Protocol):
+    def read(self, size: int = ..., /) -> bytes: ...
+
+
+class Writable(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
 
 Path = str | os.PathLike[str]
+File = Path | Readable
+Target = Path | Writable
 
 
 @contextmanager
@@ -29,14 +38,17 @@ def explained(name: str, verb: str) -> Iterator[None]:
 
 
 @contextmanager
-def opened(source: Any) -> Iterator[tuple[IO[bytes], str]]:
+def opened(source: File) -> Iterator[tuple[IO[bytes], str]]:
     """A binary file to read and its name, from a path or from a file that is already open."""
     if isinstance(source, io.TextIOBase):
         raise OptionError("open the file in binary mode, or give its path")
     if hasattr(source, "read"):
         name = getattr(source, "name", None)
         # The brackets tell readers that the name is not theirs to open again.
-        yield source, "standard input" if name == "<stdin>" else f"<{name or 'stream'}>"
+        yield (
+            cast(IO[bytes], source),
+            "standard input" if name == "<stdin>" else f"<{name or 'stream'}>",
+        )
     elif isinstance(source, str | os.PathLike):
         name = os.fsdecode(source)
         with explained(name, "read"):
@@ -63,7 +75,7 @@ def size_of(file: IO[bytes]) -> int | None:
     return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 
-def is_terminal(target: Any) -> bool:
+def is_terminal(target: Target) -> bool:
     if not isinstance(target, str | os.PathLike):
         return hasattr(target, "isatty") and bool(target.isatty())
     with suppress(OSError):
@@ -74,9 +86,11 @@ def is_terminal(target: Any) -> bool:
     return False
 
 
-def refuse_terminal(target: Any) -> None:
+def refuse_terminal(target: Target) -> None:
     if is_terminal(target):
-        raise FileError("binary data is not written to a terminal; give -o FILE, or redirect it")
+        raise FileError(
+            "binary data is not written to a terminal; name an output file, or redirect it"
+        )
 
 
 def printable(text: str) -> str:
@@ -86,7 +100,7 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
-def check_target(path: Path, *, force: bool, inputs: Iterable[Any] = ()) -> None:
+def check_target(path: Path, *, force: bool, inputs: Iterable[Path | IO[bytes]] = ()) -> None:
     """Refuse, before any work is done, an output that could not or must not be written."""
     name = os.fspath(path)
     with explained(name, "write"):
@@ -104,7 +118,7 @@ def check_target(path: Path, *, force: bool, inputs: Iterable[Any] = ()) -> None
         raise _exists(name)
 
 
-def check_apart(output: os.stat_result, name: str, inputs: Iterable[Any]) -> None:
+def check_apart(output: os.stat_result, name: str, inputs: Iterable[Path | IO[bytes]]) -> None:
     for source in inputs:
         with suppress(OSError):
             status = os.fstat(source.fileno()) if hasattr(source, "fileno") else os.stat(source)
@@ -115,7 +129,7 @@ def check_apart(output: os.stat_result, name: str, inputs: Iterable[Any]) -> Non
     raise FileError(f"{name} is also an input; choose another output")
 
 
-def write(target: Any, chunks: Iterable[bytes | memoryview], *, force: bool) -> None:
+def write(target: Target, chunks: Iterable[bytes | memoryview], *, force: bool) -> None:
     """Write to a binary file, or to a path.
 
     A regular file appears whole or not at all, behind any symbolic link. Pipes and devices are
@@ -125,7 +139,7 @@ def write(target: Any, chunks: Iterable[bytes | memoryview], *, force: bool) -> 
         raise OptionError("open the file in binary mode, or give its path")
     if hasattr(target, "write"):
         with explained(str(getattr(target, "name", "the stream")), "write"):
-            _send(target, chunks)
+            _send(cast(IO[bytes], target), chunks)
         return
     if not isinstance(target, str | os.PathLike):
         raise OptionError(f"expected a path or a binary file, not {type(target).__name__}")
@@ -183,4 +197,4 @@ def _descriptor(name: str) -> int | None:
 
 
 def _exists(name: str) -> FileError:
-    return FileError(f"{name} already exists; give -f to overwrite it")
+    return FileError(f"{name} already exists; give {option('force', True)} to overwrite it")

@@ -1,12 +1,10 @@
 """Memory limits: sizes as people write them, what the machine has, and the refusal."""
 
-from __future__ import annotations
-
 import os
 import re
 from contextlib import suppress
 
-from psacert.errors import LimitError, OptionError
+from psacert.errors import LimitError, OptionError, option
 
 # Edges are sorted as 64-bit words that hold two vertex numbers and a direction.
 MAX_VERTICES = 2**31 - 1
@@ -19,7 +17,7 @@ def parse_size(size: int | str) -> int:
     match = re.fullmatch(rf"(\d{{1,30}}(?:\.\d+)?) *(?:([{_UNITS}])I?)?B?", str(size).upper())
     scale = 1024 ** (_UNITS.index(match[2]) + 1) if match and match[2] else 1
     if not match or float(match[1]) * scale < 1:
-        raise OptionError(f"--max-memory must be a size such as 500M or 4G, not {size!r}")
+        raise OptionError(f"{option('max_memory')} must be a size such as 500M or 4G, not {size!r}")
     return int(float(match[1]) * scale)
 
 
@@ -48,11 +46,11 @@ def reading_limit(max_memory: int | str | None) -> int:
     return 4 << 30 if max_memory is None else parse_size(max_memory)
 
 
-def require(need: float, limit: int, what: str, remedy: str = "raise --max-memory") -> None:
+def require(need: float, limit: int, what: str, remedy: str = "") -> None:
     if need > limit:
         raise LimitError(
             f"{what} needs about {format_size(need)} of memory, over the limit of "
-            f"{format_size(limit)}; {remedy}"
+            f"{format_size(limit)}; {remedy or 'raise ' + option('max_memory')}"
         )
 
 

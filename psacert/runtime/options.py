@@ -3,25 +3,28 @@
 The command line builds its help from this module, so it must not import NumPy.
 """
 
-from __future__ import annotations
-
 import math
 import operator
 import os
 from collections.abc import Collection
-from typing import Any
+from importlib.util import find_spec
+from typing import SupportsIndex
 
-from psacert.errors import OptionError
+from psacert.errors import OptionError, PsacertError, option
 
 # Files store a method, order or budget rule as its position here: append, never reorder.
-METHODS = ("peel", "lite", "core", "select", "apst", "apst-proof", "uniform")
+METHODS = {  # each with the orders that it chooses among, which are attributes of `Orders`
+    "peel": ("peel",), "lite": ("degree",), "core": ("core",), "select": ("degree", "core", "peel"),
+    "apst": ("random",), "apst-proof": ("random",), "uniform": ("random",),
+}  # fmt: skip
 ORDERS = ("peel", "degree", "core", "random")
 BUDGETS = ("paper", "exact", "tuned")
 
 CODINGS = ("paper", "compact")
 PICKS = ("smallest", "random")
 COLORING_FORMATS = ("tsv", "csv", "json", "npy")
-GRAPH_FORMATS = ("table", "mtx", "dimacs", "metis", "pajek", "gml", "graphml", "parquet", "npy")
+# Each is a module of readers/formats. A file has the first that recognizes it.
+GRAPH_FORMATS = ("parquet", "npy", "mtx", "graphml", "pajek", "gml", "dimacs", "metis", "table")
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 DEFAULT_DELTA = 0.05
@@ -30,39 +33,48 @@ MAX_SEED = 2**64 - 1
 MAX_PALETTE = 2**32 - 1
 
 
-def one_of(flag: str, value: str, choices: Collection[str]) -> str:
+def one_of(name: str, value: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise OptionError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+        raise OptionError(f"{option(name)} must be one of {', '.join(choices)}, not {value!r}")
     return value
 
 
-def whole_number(flag: str, value: Any, low: int, high: int) -> int:
+def whole_number(name: str, value: SupportsIndex | str, low: int, high: int) -> int:
     try:
-        number = operator.index(value)
+        number = operator.index(value)  # type: ignore[arg-type]
     except TypeError:
         number = low - 1
     if isinstance(value, bool) or not low <= number <= high:
-        raise OptionError(f"{flag} must be a whole number from {low} to {high}, not {value!r}")
+        raise OptionError(
+            f"{option(name)} must be a whole number from {low} to {high}, not {value!r}"
+        )
     return number
 
 
-def positive_number(flag: str, value: Any, below: float = math.inf) -> float:
+def positive_number(name: str, value: float, below: float = math.inf) -> float:
     try:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not 0 < number < below:
         bound = "" if below == math.inf else f" and below {below:g}"
-        raise OptionError(f"{flag} must be a number above 0{bound}, not {value!r}")
+        raise OptionError(f"{option(name)} must be a number above 0{bound}, not {value!r}")
     return number
 
 
 def attempts(value: int) -> int:
-    return whole_number("--attempts", value, 1, 2**32)
+    return whole_number("attempts", value, 1, 2**32)
 
 
 def seed_or_fresh(seed: int | None) -> int:
     """The caller's seed, or a fresh one short enough for every JSON reader to keep exact."""
     if seed is None:
         return int.from_bytes(os.urandom(6))
-    return whole_number("--seed", seed, 0, MAX_SEED)
+    return whole_number("seed", seed, 0, MAX_SEED)
+
+
+def require_extra(module: str, extra: str, purpose: str) -> None:
+    if find_spec(module) is None:
+        raise PsacertError(
+            f"{purpose} needs the package {module}; install it, or psacert's [{extra}] extra"
+        )

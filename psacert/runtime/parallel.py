@@ -1,14 +1,12 @@
 """Threads. Kernels release the GIL, and results come back in order, so no output depends on
 how many threads there are."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -32,7 +30,7 @@ def threads() -> int:
 def using(count: int | None) -> Iterator[None]:
     """Use `count` threads inside the block; None keeps the present setting."""
     if count is not None:
-        count = whole_number("--threads", count, 1, 1024)
+        count = whole_number("threads", count, 1, 1024)
     token = _threads.set(count or _threads.get())
     try:
         yield
@@ -56,10 +54,11 @@ def map(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
     from concurrent.futures import Future, ThreadPoolExecutor
 
     pending: deque[Future[_R]] = deque()
-    pool = ThreadPoolExecutor(count, initializer=_threads.set, initargs=(1,))
+    pool, context = ThreadPoolExecutor(count), copy_context()
+    context.run(_threads.set, 1)
     try:
         for item in chain(first, items):
-            pending.append(pool.submit(function, item))
+            pending.append(pool.submit(context.copy().run, function, item))
             if len(pending) > 2 * count:
                 yield pending.popleft().result()
         while pending:

@@ -1,11 +1,8 @@
 """Names the phase that is running, for whoever watches: a terminal or a benchmark."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import perf_counter
 
 _watcher: ContextVar[Callable[[str | None], None] | None] = ContextVar("watcher", default=None)
 _phase: ContextVar[str | None] = ContextVar("phase", default=None)
@@ -35,20 +32,3 @@ def watching(watcher: Callable[[str | None], None]) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
-
-
-@contextmanager
-def timing() -> Iterator[dict[str, float]]:
-    """Add up the seconds spent in each phase."""
-    seconds: dict[str, float] = {}
-    running: list[tuple[str, float]] = []
-
-    def watch(name: str | None) -> None:
-        if name is not None:
-            running.append((name, perf_counter()))
-        else:
-            name, start = running.pop()
-            seconds[name] = seconds.get(name, 0.0) + perf_counter() - start
-
-    with watching(watch):
-        yield seconds

@@ -59,6 +59,11 @@ class Texts:
         """Each string followed by the byte FF."""
         return np.insert(self.blob, self.offsets[1:], _TERMINATOR).tobytes()
 
+    def rows(self, numbers: U32, separator: str) -> memoryview:
+        """A line for each string and its number."""
+        out = np.empty(len(self.blob) + 12 * len(self), np.uint8)
+        return out[: _texts.spell_rows(self.blob, self.offsets, numbers, ord(separator), out)].data
+
     def part(self, span: slice) -> Texts:
         start, stop, step = span.indices(len(self))
         if step != 1 or start >= stop:
@@ -96,9 +101,6 @@ class Interner:
 
     def __init__(self) -> None:
         self._table = _texts.Table()
-
-    def __len__(self) -> int:
-        return self._table.count
 
     def add(self, texts: Texts) -> U32:
         codes = np.empty(len(texts), np.uint32)

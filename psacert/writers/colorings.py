@@ -1,38 +1,23 @@
 """Colorings as files: TSV, CSV, JSON and .npy."""
 
-from __future__ import annotations
-
 import io
 import json
-import os
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from psacert.errors import ColoringError, OptionError
+from psacert.errors import ColoringError
 from psacert.model import spelling
 from psacert.model.coloring import Coloring
 from psacert.model.labels import IntegerLabels, TextLabels
-from psacert.runtime import _texts, files, options, parallel
+from psacert.runtime import files, parallel
 from psacert.runtime.progress import phase
 from psacert.runtime.texts import Texts
 
 _ROWS = 1 << 16
 
 
-def write_coloring(
-    coloring: Coloring, target: Any, *, format: str | None = None, force: bool = True
-) -> None:
-    """Write a row for each vertex to a path or a binary file.
-
-    Args:
-        format: "tsv", "csv", "json" or "npy". By default the path's extension, or else "tsv".
-        force: replace a file that exists.
-    """
-    if not isinstance(coloring, Coloring):
-        raise OptionError(f"expected a Coloring, not {type(coloring).__name__}")
-    format = format_of(target, format)
+def write(coloring: Coloring, target: files.Target, format: str, force: bool) -> None:
     chunks: Iterator[bytes | memoryview]
     if format == "npy":
         files.refuse_terminal(target)
@@ -43,16 +28,6 @@ def write_coloring(
         chunks = _table(coloring, "," if format == "csv" else "\t", files.is_terminal(target))
     with phase("writing"):
         files.write(target, chunks, force=force)
-
-
-def format_of(target: Any, format: str | None) -> str:
-    if format is not None:
-        return options.one_of("--output-format", format, options.COLORING_FORMATS)
-    name = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
-    suffix = os.path.splitext(name)[1][1:].lower()
-    if f".{suffix}" in (*options.COMPRESSED_SUFFIXES, ".xlsx", ".xls", ".parquet", ".npz", ".zip"):
-        raise OptionError(f"a coloring is written as .tsv, .csv, .json or .npy, not as .{suffix}")
-    return suffix if suffix in options.COLORING_FORMATS else "tsv"
 
 
 def _table(coloring: Coloring, separator: str, on_terminal: bool) -> Iterator[memoryview]:
@@ -68,13 +43,8 @@ def _table(coloring: Coloring, separator: str, on_terminal: bool) -> Iterator[me
         spelled = (spelling.cell(name, separator) for name in spelling.names(labels, span))
         return Texts.of((files.printable(s) if on_terminal else s).encode() for s in spelled)
 
-    def rows(span: slice) -> memoryview:
-        texts = cells(span)
-        out = np.empty(len(texts.blob) + 12 * len(texts), np.uint8)
-        colors = coloring.array[span]
-        return out[: _texts.spell_rows(texts.blob, texts.offsets, colors, ord(separator), out)].data
-
-    return parallel.map(rows, parallel.spans(len(coloring), _ROWS))
+    spans = parallel.spans(len(coloring), _ROWS)
+    return parallel.map(lambda span: cells(span).rows(coloring.array[span], separator), spans)
 
 
 def _json(coloring: Coloring) -> Iterator[bytes]:
@@ -105,7 +75,7 @@ def _npy(coloring: Coloring) -> Iterator[bytes]:
         yield np.array(list(rows), record).tobytes()
 
 
-def _npy_header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
+def _npy_header(dtype: np.dtype[np.generic], shape: tuple[int, ...]) -> bytes:
     header = io.BytesIO()
     fields = {"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(header, fields)

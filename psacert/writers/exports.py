@@ -1,29 +1,20 @@
 """A certificate's or a plan's content as plain data, for other solvers."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any
 
-from psacert.api.storage import loaded
 from psacert.model.certificate import Certificate
 from psacert.model.lists import Lists
 from psacert.model.plan import Plan
+from psacert.model.provenance import Report
 from psacert.runtime import parallel
 from psacert.runtime.arrays import I64, Array, spans_by_volume
 
 _BATCH = 1 << 16
 
 
-def export(source: Any, *, max_memory: int | str | None = None) -> dict[str, Any]:
-    """The content of a certificate or plan, or of its bytes, path or binary file.
-
-    A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
-    labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
-    """
-    value = loaded(source, max_memory)
+def as_data(value: Certificate | Plan) -> Report:
     content = {"palette": value.palette, "labels": value.labels.tolist()}
     if isinstance(value, Plan):
         return content | {"order": value.order.tolist(), "budgets": value.budgets.tolist()}
@@ -47,7 +38,7 @@ def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
     yield b"}\n"
 
 
-def _joined(batches: Iterable[list[Any]]) -> Iterator[bytes]:
+def _joined(batches: Iterable[list[object]]) -> Iterator[bytes]:
     """The batches' items, with commas between."""
     for index, batch in enumerate(batches):
         yield (", " * (index > 0) + json.dumps(batch)[1:-1]).encode()

@@ -95,7 +95,7 @@ def test_a_saved_plan_gives_the_same_certificate_and_fits_no_other_graph(hubs, t
     psacert.dump(psacert.plan(hubs, best=True), path := tmp_path / "hubs.psap")
     direct = psacert.encode(hubs, best=True, seed=1)
     assert psacert.encode(hubs, plan=path, best=True, seed=1) == direct
-    with pytest.raises(psacert.OptionError, match="made with --delta"):
+    with pytest.raises(psacert.OptionError, match="made with delta="):
         psacert.encode(hubs, plan=path, delta=0.1)
     with pytest.raises(psacert.PlanError, match="not a certificate"):
         psacert.encode(hubs, plan=direct)
@@ -116,7 +116,7 @@ def test_a_saved_plan_gives_the_same_certificate_and_fits_no_other_graph(hubs, t
     ids=str,
 )  # fmt: skip
 def test_a_bad_option_is_named(choice):
-    with pytest.raises(psacert.OptionError, match="--" + next(iter(choice)).replace("_", "-")):
+    with pytest.raises(psacert.OptionError, match=next(iter(choice)) + "="):
         psacert.encode([(1, 2)], **choice)
 
 

@@ -107,7 +107,7 @@ def test_the_report_explains_itself(text, words):
         ("encode missing.edges", 1, "cannot read missing.edges: No such file"),
         ("encode bad.edges", 1, "bad.edges, line 2: '3'"),
         ("encode made.psac -o x", 1, "not a graph"),
-        ("encode graph.edges -o made.psac", 1, "already exists; give -f"),
+        ("encode graph.edges -o made.psac", 1, "already exists; give --force"),
         ("encode graph.edges -f -o graph.edges", 1, "is also an input"),
         ("encode graph.edges -f -o link", 1, "is also an input"),
         ("encode graph.edges -o nowhere/x", 1, "cannot write"),

@@ -73,7 +73,7 @@ def test_the_bytes_are_those_of_the_in_memory_encoder(network, rng, label, choic
 def test_a_hub_with_half_the_edges_spreads_over_partitions(here):
     rows = [f"0 {v}\n{v} {v + 1}\n" for v in range(1, 20_000)]
     Path("hub.edges").write_text("".join(rows * 2))
-    sizes = [stored.size for stored in build(["hub.edges"], here, 2000, 3)._store.files]
+    sizes = [stored.size for stored in build(["hub.edges"], here, 2000, 3).store.files]
     assert sum(sizes) == 2 * len(rows)
     assert max(sizes) <= 2000
 
@@ -112,7 +112,7 @@ def test_a_full_spill_disk(edge_file):
 def test_a_spilled_graph_refuses_what_it_cannot_do():
     with psacert.spill_graph(io.BytesIO(b"1 2\n")) as graph:
         for method in ("peel", "core", "select"):
-            with pytest.raises(psacert.OptionError, match="use --method lite"):
+            with pytest.raises(psacert.OptionError, match='use method="lite"'):
                 psacert.encode(graph, method=method)
     with pytest.raises(psacert.OptionError, match="with block"):
         psacert.encode(graph, method="lite")

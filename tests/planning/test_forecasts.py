@@ -27,8 +27,8 @@ def test_the_forecast_comes_true(snap, name, choices, coding):
     ("network", "choices", "words"),
     [
         (nx.barabasi_albert_graph(3000, 3, 1), {}, "This graph compresses"),
-        (nx.grid_2d_graph(40, 40), {}, "does not compress.*--best"),
-        (nx.star_graph(3000), {"method": "apst"}, "does not compress.*--method peel"),
+        (nx.grid_2d_graph(40, 40), {}, "does not compress.*best=True"),
+        (nx.star_graph(3000), {"method": "apst"}, 'does not compress.*method="peel"'),
         (nx.complete_graph(40), {"palette": 10_000}, "This graph compresses"),
         (nx.empty_graph(3), {}, "no edges"),
         (nx.empty_graph(0), {"method": "lite"}, "no edges"),

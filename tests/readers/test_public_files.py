@@ -25,7 +25,7 @@ def test_every_file_in_the_manifest(public):
 
 
 def test_a_wide_table_with_no_telling_names_asks_for_columns(public):
-    with pytest.raises(psacert.GraphError, match="--columns"):
+    with pytest.raises(psacert.GraphError, match="columns="):
         psacert.read_graph(next(public.glob("tsv/BIOGRID*")))
 
 

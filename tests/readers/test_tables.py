@@ -123,9 +123,9 @@ def test_a_doubtful_reading_is_pointed_out(text, warning):
         ("1 2\n3\n", "line 2: '3'"),
         ("a,b\nc,\n", "line 2: 'c,'"),
         ('a,b\n"c,d\ne,f\n', "line 2.*never closed"),
-        ("a b\nc d\nNew York Boston\n", "line 3.*--delimiter"),
-        ("a,b;c\nd,e;f\n", "--delimiter"),
-        ("0,5,9\n1,7,8\n2,9,5\n3,8,7\n", "--columns"),
+        ("a b\nc d\nNew York Boston\n", "line 3.*delimiter="),
+        ("a,b;c\nd,e;f\n", "delimiter="),
+        ("0,5,9\n1,7,8\n2,9,5\n3,8,7\n", "columns="),
         ("0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n", "adjacency matrix"),
         ("0,2.5,1\n2.5,0,3\n1,3,0\n", "adjacency matrix"),
         (",a,b,c\na,0,1,1\nb,1,0,0\nc,1,0,0\n", "adjacency matrix"),
@@ -134,17 +134,17 @@ def test_a_doubtful_reading_is_pointed_out(text, warning):
         ("(1, 2)\n(2, 3)\n", "brackets"),
         ("[1, 2],\n[2, 3],\n", "brackets"),
         ("1: 2,3\n2: 3,4\n", "adjacency list"),
-        ("1 -> 2\n2 -> 3\n", "--columns"),
-        ("0\tpp\t1\n1\tpp\t2\n", "--columns"),
+        ("1 -> 2\n2 -> 3\n", "columns="),
+        ("0\tpp\t1\n1\tpp\t2\n", "columns="),
         ("target,weight\n1,9\n2,9\n", "missing"),
-        ("rating_id,user_id,friend_id\n17,1,2\n23,2,3\n40,3,1\n", "--columns"),
-        ("call,caller,callee\n17,1,2\n23,2,3\n40,3,1\n", "--columns"),
-        ("person_id,person,friend_id,friend\n1,ann,5,bob\n2,cy,6,dee\n", "--columns"),
+        ("rating_id,user_id,friend_id\n17,1,2\n23,2,3\n40,3,1\n", "columns="),
+        ("call,caller,callee\n17,1,2\n23,2,3\n40,3,1\n", "columns="),
+        ("person_id,person,friend_id,friend\n1,ann,5,bob\n2,cy,6,dee\n", "columns="),
         ("protein1,protein2,source,target\nA,B,db,x\n", "two pairs"),
-        ("a likes b\nc likes d\n", "--columns"),
+        ("a likes b\nc likes d\n", "columns="),
         ("1600000000 1 2\n1600000020 2 3\n", "times"),
         ("2020-01-01,x,y\n2020-01-02,p,q\n", "times"),
-        ("a,#b\n#b,c\n", "--comments"),
+        ("a,#b\n#b,c\n", "comments="),
         ("(0, 0) (0, 1) {}\n", "ambiguous"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("graph G {\na -- b\n}", "DOT"),
@@ -156,7 +156,7 @@ def test_a_doubtful_reading_is_pointed_out(text, warning):
         ('(tlp "2.3"\n(nodes 0..2)\n(edge 0 0 1)\n)', "TLP"),
         ("| source | target |\n|:---|---:|\n| a | b |\n", "Markdown"),
         (b"PK\x03\x04....", "zip"),
-        (b"\xe9 \xc3\xa9\n", "--encoding"),
+        (b"\xe9 \xc3\xa9\n", "encoding="),
     ],
 )
 def test_what_is_malformed_or_ambiguous_is_refused(text, problem):
@@ -227,7 +227,7 @@ def test_an_endless_line_is_refused():
 
 
 def test_a_graph_over_the_limit_points_to_the_partitioned_encoder():
-    with pytest.raises(psacert.LimitError, match="--method lite with --max-memory"):
+    with pytest.raises(psacert.LimitError, match='method="lite" with max_memory='):
         read(RING_TEXT * 2000, max_memory="1M")
 
 

@@ -12,7 +12,7 @@ from tests import oracles
 palettes = st.sampled_from([None, "min", 41, 64, 65, 300, 2**32 - 1])
 
 
-@given(oracles.graphs(), st.sampled_from(METHODS), palettes, st.integers(0, 2**64 - 1))
+@given(oracles.graphs(), st.sampled_from(list(METHODS)), palettes, st.integers(0, 2**64 - 1))
 def test_certificate_against_the_whole_graph(network, method, palette, seed):
     plan = psacert.plan(network, method=method, palette=palette)
     certificate = psacert.sample(network, plan, seed=seed, attempts=10_000)
@@ -74,11 +74,11 @@ def test_a_redraw_is_the_first_that_recovers(hubs):
 
 
 def test_running_out_of_attempts_names_the_flag():
-    with pytest.raises(psacert.RecoveryError, match=r"32 draws.*raise --alpha"):
+    with pytest.raises(psacert.RecoveryError, match=r"32 draws.*raise alpha="):
         psacert.encode(nx.complete_graph(50), alpha=0.01, seed=1)
 
 
 def test_a_certificate_over_the_limit_is_refused_before_it_is_drawn():
     graph = psacert.Graph(nx.complete_graph(300))
-    with pytest.raises(psacert.LimitError, match="--max-memory"):
+    with pytest.raises(psacert.LimitError, match="max_memory="):
         psacert.sample(graph, psacert.plan(graph), max_memory="300K")

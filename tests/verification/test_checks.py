@@ -66,10 +66,10 @@ def test_faults_that_only_the_graph_shows(data, graph, witness):
 
 def test_properness_does_not_rest_on_the_intersection_code(monkeypatch):
     def blind(graph, lists):
-        return psacert.model.edges.undirected_keys(psacert.loads(data).conflict_edges)
+        return np.array([2 << 32 | 3], np.uint64)
 
     data = file(conflict_edges=[(2, 3)])
-    monkeypatch.setattr("psacert.verification.checks.conflict_keys", blind)
+    monkeypatch.setattr("psacert.Graph.conflict_keys", blind)
     with pytest.raises(psacert.VerificationError, match=r"both ends of the edge \('a', 'b'\)"):
         psacert.verify(data, GRAPH)
 
@@ -97,5 +97,5 @@ def test_max_ratio_is_held_to_the_file_as_it_is(hubs):
     data = psacert.encode(hubs, best=True, seed=1)
     real = 8 * len(data) / (2 * hubs.m * 10)
     assert psacert.verify(psacert.loads(data), max_ratio=real)["real_ratio"] == real
-    with pytest.raises(psacert.VerificationError, match="above --max-ratio"):
+    with pytest.raises(psacert.VerificationError, match="above max_ratio="):
         psacert.verify(data, max_ratio=real * 0.999)

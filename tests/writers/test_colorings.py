@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
+from psacert.readers.colorings import rows_of
 
 AWKWARD = [
     "", " ", "a\tb", "a,b", 'say "hi"', '"', "two\nlines", "cr\rlf\r\n", "=1+1", "'=1+1", "+cmd|x",
@@ -30,7 +31,7 @@ def written(nodes, format):
 @given(st.just(AWKWARD) | st.lists(texts, unique=True) | st.lists(labels, unique=True))
 def test_any_labels_survive_a_round_trip(format, nodes):
     data, coloring, file = written(nodes, format)
-    rows = psacert.model.coloring.rows_of(io.BytesIO(file), coloring.labels)
+    rows = rows_of(io.BytesIO(file), coloring.labels)
     assert rows == list(coloring.items())
     assert "coloring" in psacert.verify(data, coloring=io.BytesIO(file))["checks"]
 

@@ -102,7 +102,7 @@ def _barrier(figure: Figure, at_one: pd.DataFrame) -> None:
         for values, name, color in (
             (plans[1].budgets, "list length, apst", "#D55E00"),
             (plans[0].budgets, "list length, peel", "#0072B2"),
-            (plans[0]._exposure, "exposure, peel", "#000000"),
+            (plans[0].exposure, "exposure, peel", "#000000"),
         ):
             axes.plot(np.sort(values) / peel["palette"], label=name, color=color)
         axes.axhspan(0.5, 1.05, color="#eeeeee", label="dense exposure")

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import psacert
 from psacert.planning import bounds, forecasts
-from psacert.runtime import parallel, progress
+from psacert.runtime import parallel
 from psacert.runtime.options import METHODS
 from psacert.sampling import sampler
+from tools.measuring import timing
 from tools.sapbench.instances import Instance
 
 PHASES = ("order", "budget", "sampling", "conflict", "coloring")
@@ -63,16 +64,16 @@ def _draws(
 ) -> Iterator[dict[str, Any]]:
     plan_seed, coding = _seed(name, number), "compact" if method == BEST else "paper"
     choice: dict[str, Any] = {"best": True} if method == BEST else {"method": method}
-    with progress.timing() as planning:
+    with timing() as planning:
         plan = psacert.plan(graph, alpha=alpha, plan_seed=plan_seed, **choice)
     forecast, audit = forecasts.sizes(graph, plan, coding), bounds.audit(plan)
     shared = {"method": method, "alpha": alpha, "plan_seed": plan_seed}
     shared |= {key: forecast[key] for key in _FORECAST}
     shared |= {"audit_ratio": audit["ratio"], "factor_two_share": audit["factor_two_share"]}
-    shared["unexposed_share"] = float((plan._exposure == 0).mean())
+    shared["unexposed_share"] = float((plan.exposure == 0).mean())
     for draw in range(draws):
         seed = _seed(name, method, alpha, number, draw)
-        with progress.timing() as seconds:
+        with timing() as seconds:
             certificate = sampler.draw(graph, plan, seed, attempt=0)
             try:
                 psacert.recover(certificate)

@@ -1,7 +1,5 @@
 """What the formats that declare vertices with both an id and a label have in common."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +10,7 @@ from psacert.runtime.texts import Texts
 
 
 def add_graph(
-    collector: Collector,
-    ids: Sequence[bytes],
-    labels: Sequence[bytes | None],
-    ends: Sequence[int],
+    collector: Collector, ids: Sequence[bytes], labels: Sequence[bytes | None], ends: Sequence[int]
 ) -> list[str]:
     """Add vertices, and edges as places in `ids`; returns a remark on what named them.
 

@@ -1,7 +1,5 @@
 """DIMACS ("p edge n m", then "e u v" or "a u v") and PACE ("p tw n m", then "u v")."""
 
-from __future__ import annotations
-
 import re
 
 from psacert.errors import GraphError
@@ -16,8 +14,8 @@ _NOT_GRAPHS = (b"cnf", b"wcnf", b"sat", b"hs", b"htd")
 _IGNORED = "cndvx#%"
 
 
-def recognizes(source: Source) -> bool:
-    line = _problem_line(source)
+def recognizes(source: Source, first: bytes) -> bool:
+    line = _problem_line(source) if first.startswith((b"c", b"p")) else None
     return line is not None and _PROBLEM.fullmatch(line.text) is not None
 
 

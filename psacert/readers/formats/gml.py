@@ -1,7 +1,5 @@
 """GML: nested lists of keys and values, of which only nodes and edges matter here."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 
@@ -19,8 +17,10 @@ _ENTITY = re.compile(rb"&(?:#\d{1,7}|#x[0-9A-Fa-f]{1,6}|\w{1,32});")
 _WANTED = {b"node": (b"id", b"label"), b"edge": (b"source", b"target")}
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Source, first: bytes) -> bool:
     """Keys with values, such as Creator and Version, may come before "graph ["."""
+    if not first[:1].isalpha():
+        return False
     tokens = [token for token in _TOKEN.findall(source.peek(1 << 12)) if token[:1] != b"#"][:24]
     for key, value in zip(tokens[::2], tokens[1::2], strict=False):
         if value == b"[":

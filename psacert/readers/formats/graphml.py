@@ -1,11 +1,9 @@
 """GraphML. Vertices are named by their ids. No entity is expanded and nothing is fetched."""
 
-from __future__ import annotations
-
 import re
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from psacert.errors import GraphError, LimitError
+from psacert.errors import GraphError, LimitError, option
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
 from psacert.readers.sources.source import MAX_LINE, Source, too_long
@@ -34,7 +32,7 @@ class _Document:
         self.parser.StartDoctypeDeclHandler = self.doctype
         self.parser.EntityDeclHandler = lambda *_: self.refuse("entities are not expanded")
 
-    def doctype(self, *_: Any) -> None:
+    def doctype(self, *_: object) -> None:
         self.has_doctype = True
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -66,6 +64,10 @@ class _Document:
         raise GraphError(f"{self.name}, line {self.parser.CurrentLineNumber}: {problem}")
 
 
+def recognizes(source: Source, first: bytes) -> bool:
+    return source.peek(256).lstrip().startswith((b"<?xml", b"<!--", b"<!DOCTYPE", b"<graphml"))
+
+
 def read(source: Source, request: Request, collector: Collector) -> Notes:
     from xml.parsers import expat
 
@@ -88,7 +90,10 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         ended = True
         document.parser.Parse(b"", True)
     except expat.ExpatError as error:
-        problem = f"bad XML ({expat.ErrorString(error.code)}); if it is not UTF-8, give --encoding"
+        problem = (
+            f"bad XML ({expat.ErrorString(error.code)}); if it is not UTF-8, give "
+            f"{option('encoding')}"
+        )
         raise GraphError(
             f"{source.name}, line {error.lineno}: {'the XML is cut short' if ended else problem}"
         ) from None

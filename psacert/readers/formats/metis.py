@@ -1,13 +1,11 @@
 """METIS: "n m [fmt [ncon]]", then a line of neighbors for each vertex. A blank line counts."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 
 import numpy as np
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.readers.collector import Collector
 from psacert.readers.formats import _adjacency
 from psacert.readers.request import Notes, Request
@@ -34,9 +32,9 @@ class _Header(NamedTuple):
         return used, vertex, lines, out[:count].reshape(-1, 2)
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Source, first: bytes) -> bool:
     """METIS has no mark of its own, but in its rows every edge appears from both ends."""
-    header = _header(source)
+    header = _header(source) if first[:1].isdigit() else None
     if header is None:
         return False
     sample = source.peek(header.line.end + _SAMPLE)[header.line.end :]
@@ -79,7 +77,9 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
             if vertex > header.n:
                 problem = f"more rows than the {header.n} vertices that the METIS header declares"
             text = block[used : used + 200].splitlines()[0]
-            raise row_error(source.name, number, text, f"{problem} (or is it --format table?)")
+            raise row_error(
+                source.name, number, text, f"{problem} (or is it {option('format', 'table')}?)"
+            )
         entries += len(pairs)
         collector.add_rows(pairs.copy())
     # Editors strip the blank lines of isolated vertices at the end, so the edges decide.

@@ -1,7 +1,5 @@
 """Matrix Market. Every stored entry off the diagonal is an edge, whatever its value."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np
@@ -13,6 +11,10 @@ from psacert.readers.sources.source import Line, Source
 from psacert.readers.tables import rows
 
 _BANNER = re.compile(rb"\s*%%?\s?MatrixMarket\s", re.IGNORECASE)
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return source.peek(64).lstrip(b"% \t\r\n").lower().startswith(b"matrixmarket ")
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:

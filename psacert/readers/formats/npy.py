@@ -1,14 +1,12 @@
 """NumPy's .npy edge arrays. Nothing is unpickled."""
 
-from __future__ import annotations
-
 import io
 import math
 import warnings
 
 import numpy as np
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
 from psacert.readers.sources.source import Source
@@ -16,6 +14,10 @@ from psacert.readers.tables import columns
 from psacert.runtime import parallel
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return source.is_binary
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
@@ -37,7 +39,7 @@ def edge_rows(array: Array, name: str) -> Array:
     if array.ndim != 2 or 2 not in array.shape:
         raise GraphError(
             f"{name} has the shape {array.shape}, not (m, 2); keep two columns (in a file, with "
-            "--columns), or give an adjacency matrix in sparse form"
+            f"{option('columns')}), or give an adjacency matrix in sparse form"
         )
     return array if array.shape[1] == 2 else array.T
 

@@ -1,7 +1,5 @@
 """Pajek networks: *Vertices, then any of *Edges, *Arcs, *Edgeslist, *Arcslist and *Matrix."""
 
-from __future__ import annotations
-
 import re
 from array import array
 
@@ -98,6 +96,10 @@ class _Network:
         if not field.isdigit() or not 1 <= int(field) <= self.n:
             raise ValueError
         return int(field) - 1
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return first.lower().startswith((b"*vertices", b"*network"))
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:

@@ -1,7 +1,5 @@
 """Parquet tables, through pyarrow."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -14,7 +12,7 @@ from psacert.readers.formats.npy import as_ids
 from psacert.readers.request import Notes, Request
 from psacert.readers.sources.source import Source
 from psacert.readers.tables import columns
-from psacert.runtime import extras
+from psacert.runtime import options
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
@@ -24,6 +22,10 @@ class Columns(NamedTuple):
     names: list[str]
     row_groups: int
     notes: Notes
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return source.is_binary and source.peek(1) == b"P"
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
@@ -69,7 +71,7 @@ def scan(
 
 @contextmanager
 def _opened(data: str | bytes, name: str) -> Iterator[Any]:
-    extras.require("pyarrow", "parquet", "reading Parquet")
+    options.require_extra("pyarrow", "parquet", "reading Parquet")
     import pyarrow
     import pyarrow.parquet
 

@@ -1,12 +1,10 @@
 """Edge lists and tables: a row for each edge."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.model.labels import IntegerLabels
 from psacert.readers.collector import Collector, Ids
 from psacert.readers.numbering import number
@@ -18,6 +16,10 @@ from psacert.readers.tables.rows import Tally
 from psacert.runtime.texts import Texts
 
 _FEWEST_ROWS_FOR_COUNTS = 20
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return True
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
@@ -43,11 +45,12 @@ def finish(table: Table, tally: Tally, ids: Callable[[], Ids], collector: Collec
             if enough and (m in (tally.rows, tally.rows / 2) or _outside(ids, n, m, tally.rows)):
                 warnings.append(
                     f"{line} was read as an edge, since it does not match the file as counts; "
-                    "if it is one, the file may be cut short (--header skips it)"
+                    f"if it is one, the file may be cut short ({option('header', True)} skips it)"
                 )
     if tally.rowlike and not table.comments_given and not table.layout.inline_comments:
         problem = f"line {tally.rowlike} starts like a comment but could be an edge"
-        remedy = "--comments '' reads such lines as edges, and --comments '#%' skips them"
+        read, skip = option("comments", ""), option("comments", "#%")
+        remedy = f"{read} reads such lines as edges, and {skip} skips them"
         in_table = table.layout.delimiter != WHITESPACE and tally.rowlike > table.first_row
         if tally.marked or in_table:
             raise GraphError(f"{table.name}: {problem}; {remedy}")

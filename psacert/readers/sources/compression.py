@@ -5,72 +5,51 @@ garbage and end quietly, and zstandard's reader does not notice a cut. Either wo
 so this drives the decompressors directly.
 """
 
-from __future__ import annotations
-
 import re
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any
 
 from psacert.errors import GraphError
 
 _MOST_OUTPUT = 1 << 20
-
-
-class _Compression(NamedTuple):
-    magic: bytes
-    start: Callable[[], tuple[Any, type[Exception]]]  # a decompressor, and its error
-    # Those that cannot limit their output are fed so little that it stays under 64 MiB.
-    feed: int
-
-
-def _gzip() -> tuple[Any, type[Exception]]:
-    import zlib
-
-    return zlib.decompressobj(wbits=31), zlib.error
-
-
-def _bzip2() -> tuple[Any, type[Exception]]:
-    import bz2
-
-    return bz2.BZ2Decompressor(), OSError
-
-
-def _xz() -> tuple[Any, type[Exception]]:
-    import lzma
-
-    return lzma.LZMADecompressor(lzma.FORMAT_XZ), lzma.LZMAError
-
-
-def _zstd() -> tuple[Any, type[Exception]]:
-    import zstandard
-
-    return zstandard.ZstdDecompressor(max_window_size=1 << 31).decompressobj(), zstandard.ZstdError
-
-
-_COMPRESSIONS = {
-    "gzip": _Compression(rb"\x1f\x8b", _gzip, 1 << 16),
-    "bzip2": _Compression(rb"BZh[1-9](?:1AY&SY|\x17rE8P)", _bzip2, 1 << 16),
-    "xz": _Compression(rb"\xfd7zXZ", _xz, 1 << 16),
-    "zstd": _Compression(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", _zstd, 1 << 11),
+_MAGIC = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
+    "xz": rb"\xfd7zXZ",
+    "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 
 
+def _start(name: str) -> tuple[Any, type[Exception]]:
+    """A decompressor, and its error."""
+    module = import_module({"gzip": "zlib", "bzip2": "bz2", "xz": "lzma"}.get(name, "zstandard"))
+    if name == "gzip":
+        return module.decompressobj(wbits=31), module.error
+    if name == "bzip2":
+        return module.BZ2Decompressor(), OSError
+    if name == "xz":
+        return module.LZMADecompressor(module.FORMAT_XZ), module.LZMAError
+    return module.ZstdDecompressor(max_window_size=1 << 31).decompressobj(), module.ZstdError
+
+
 def detect(start: bytes) -> str | None:
-    return next((name for name, kind in _COMPRESSIONS.items() if re.match(kind.magic, start)), None)
+    return next((name for name, magic in _MAGIC.items() if re.match(magic, start)), None)
 
 
 def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]:
-    kind = _COMPRESSIONS[name]
-    stream, failure = kind.start()
+    # Those that cannot limit their output are fed so little that it stays under 64 MiB.
+    feed = 1 << 11 if name == "zstd" else 1 << 16
+    stream, failure = _start(name)
     for chunk in chunks:
-        for at in range(0, len(chunk), kind.feed):
-            piece = chunk[at : at + kind.feed]
+        for at in range(0, len(chunk), feed):
+            piece = chunk[at : at + feed]
             while piece:
                 if stream.eof:
                     # Another stream may follow, and zeros may pad the space before it.
                     if not (piece := piece.lstrip(b"\0")):
                         break
-                    stream, _ = kind.start()
+                    stream, _ = _start(name)
                 try:
                     yield from _drain(stream, piece)
                 except failure as error:

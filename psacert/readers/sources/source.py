@@ -1,7 +1,5 @@
 """A graph file as a stream of bytes: opened, decompressed, and brought to UTF-8."""
 
-from __future__ import annotations
-
 import codecs
 import os
 import re
@@ -9,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, NamedTuple
 
-from psacert.errors import GraphError, LimitError
+from psacert.errors import GraphError, LimitError, option
 from psacert.readers.sources import compression
 from psacert.runtime import files, options
 
@@ -143,7 +141,8 @@ class Source:
             if max(even, odd) > len(start) // 8 > 4 * min(even, odd) - 1:
                 return "utf-16-be" if even > odd else "utf-16-le"
             raise GraphError(
-                f"{self.name} is not text or a known graph format; if it is text, give --encoding"
+                f"{self.name} is not text or a known graph format; if it is text, give "
+                f"{option('encoding')}"
             )
         if match := re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", start):
             try:
@@ -151,7 +150,9 @@ class Source:
                 if "<".encode(name := match[1].decode()) == b"<":
                     return codecs.lookup(name).name
             except (LookupError, ValueError):
-                raise GraphError(f"{self.name}: unknown encoding {name}; give --encoding") from None
+                raise GraphError(
+                    f"{self.name}: unknown encoding {name}; give {option('encoding')}"
+                ) from None
         return "utf-8"
 
     def _transcode(self, chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
@@ -163,7 +164,7 @@ class Source:
         except UnicodeError as error:
             reason = getattr(error, "reason", error)
             raise GraphError(
-                f"{self.name} is not valid {encoding} ({reason}); check --encoding"
+                f"{self.name} is not valid {encoding} ({reason}); check {option('encoding')}"
             ) from None
 
 

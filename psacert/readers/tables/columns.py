@@ -1,11 +1,9 @@
 """Finds a table's two id columns, from their names and from a sample of its rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.readers.tables import samples
 from psacert.readers.tables.samples import Row, column, is_number
 
@@ -70,7 +68,7 @@ def requested(wanted: Sequence[int | str], header: Row | None, name: str) -> tup
             shown = each + 1 if isinstance(each, int) else repr(each)
             raise GraphError(f"{name} has no column {shown}; {has}")
     if first == second:
-        raise GraphError(f"--columns names one column of {name} twice")
+        raise GraphError(f"{option('columns')} names one column of {name} twice")
     assert first is not None and second is not None
     return first, second
 
@@ -85,13 +83,14 @@ def find(wanted: int | str, header: Row) -> int | None:
 
 
 def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int]:
-    """The id columns of a table that came with no --columns. Refuses what is ambiguous."""
+    """The id columns of a table whose user named none. Refuses what is ambiguous."""
 
     def refusal(doubt: str) -> GraphError:
         shown = f" Its columns are {listed(header)}." if header else ""
         return GraphError(
-            f"{name}: cannot tell which two columns are an edge's ends: {doubt}. "
-            f"Give --columns, such as --columns 1,2 or --columns 2,3.{shown}"
+            f"{name}: cannot tell which two columns are an edge's ends: {doubt}. Give "
+            f"{option('columns')}, such as {option('columns', '1,2')} or "
+            f"{option('columns', '2,3')}.{shown}"
         )
 
     if header and (ends := named_ends(header)):
@@ -99,7 +98,9 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
             raise refusal("two pairs of names could be")
         return ends
     if shape := samples.other_shape(header, rows):
-        raise GraphError(f"{name} looks like {shape}, or give --columns if each row is one edge")
+        raise GraphError(
+            f"{name} looks like {shape}, or give {option('columns')} if each row is one edge"
+        )
     candidates = _candidates(header, rows)
     if len(candidates) < 2:
         return 0, 1
@@ -107,7 +108,8 @@ def choose(header: Row | None, rows: Sequence[Row], name: str) -> tuple[int, int
     if len(values) == 3 and samples.counts_rows(values[0]):
         if not any(all(map(is_number, each)) for each in values[1:]):
             return candidates[1], candidates[2]
-        if samples.could_be_ids(values[2]) and not samples.is_path(*values[:2]):
+        is_path = values[1][:-1] == values[0][1:]  # which counts its rows without being an index
+        if samples.could_be_ids(values[2]) and not is_path:
             raise refusal("its first column may number the rows")
     doubt = (
         _doubt_in_names([plain(header[index]) for index in candidates], values) if header else None

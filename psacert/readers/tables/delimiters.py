@@ -1,11 +1,9 @@
 """Finds what separates a table's fields."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 
-from psacert.errors import GraphError
+from psacert.errors import GraphError, option
 from psacert.readers.request import DELIMITER_NAMES, WHITESPACE
 
 _QUOTED = re.compile(rb'"[^"]*"')
@@ -53,7 +51,7 @@ def detect(lines: Sequence[bytes], name: str) -> str:
         steadiness = {mark: max(map(counts.count, set(counts))) for mark, counts in found.items()}
         if len(set(steadiness.values())) == 1:
             names = " and ".join(DELIMITER_NAMES[mark] + "s" for mark in found)
-            raise GraphError(f"{name}: rows hold both {names}; choose with --delimiter")
+            raise GraphError(f"{name}: rows hold both {names}; choose with {option('delimiter')}")
         return max(steadiness, key=steadiness.__getitem__)
     return next(iter(found), WHITESPACE)
 

@@ -1,11 +1,10 @@
 """Works out a table's layout from its first lines: title, header, delimiter and columns."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from psacert.errors import option
 from psacert.readers.request import DELIMITER_NAMES, WHITESPACE, Notes, Request
 from psacert.readers.sources.source import Line, Source, readable
 from psacert.readers.tables import _rows, columns, delimiters
@@ -99,7 +98,7 @@ def survey(source: Source, request: Request) -> Table:
     skipped = skipped or hint
     facts = {
         "delimiter": DELIMITER_NAMES.get(delimiter, delimiter),
-        "header": _names_of(header, ends),
+        "header": [header[i] if i < len(header) else "" for i in ends] if header else None,
         "columns": [ends[0] + 1, ends[1] + 1],
     }
     return Table(
@@ -129,10 +128,6 @@ def _has_row_names(rows: Sequence[_Sample], width: int) -> bool:
     names = [row.fields[0] for row in rows]
     quoted = rows[0].line.text.startswith(b'"') and len(set(names)) == len(names)
     return quoted or counts_rows(names)
-
-
-def _names_of(header: Row | None, ends: tuple[int, int]) -> list[str] | None:
-    return [header[index] if index < len(header) else "" for index in ends] if header else None
 
 
 def _head(source: Source, marks: str) -> tuple[list[Line], list[Line]]:
@@ -194,12 +189,14 @@ def _header_at(rows: Sequence[_Sample], request: Request, warnings: list[str]) -
                 if could_be_rows and columns.are_numbered(row, ends):
                     warnings.append(
                         f"line {rows[index].line.number} was read as a header and what is above "
-                        "it as a title; --header or --no-header settles it"
+                        f"it as a title; {option('header', True)} or {option('header', False)} "
+                        "settles it"
                     )
                 return index
             warnings.append(
                 f"line {rows[index].line.number} looks like a header but was read as an edge, "
-                "because other rows have such ids; --header or --no-header settles it"
+                f"because other rows have such ids; {option('header', True)} or "
+                f"{option('header', False)} settles it"
             )
             return None
     # A title of one cell cannot be a row, but only a header after it shows that it is a title.
@@ -217,7 +214,7 @@ def _header_at(rows: Sequence[_Sample], request: Request, warnings: list[str]) -
     if len(set(ids)) < len(ids) >= 8 and not {*table[0][:2]} & {*ids} and not is_number(ids[0]):
         warnings.append(
             f"line {rows[0].line.number} was read as an edge, though its ids are in no row near "
-            "it; --header or --no-header settles it"
+            f"it; {option('header', True)} or {option('header', False)} settles it"
         )
     return None
 

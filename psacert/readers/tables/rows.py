@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psacert.errors import option
 from psacert.readers.collector import Collector, narrowed
 from psacert.readers.request import WHITESPACE
 from psacert.readers.sources.source import MAX_LINE, Line, Source, row_error, too_long
@@ -48,25 +49,15 @@ class Tally(NamedTuple):
     headers: int = 0
     zeros: int = 0
     marked: int = 0
-    rowlike: int = 0
+    rowlike: int = 0  # this and the next are line numbers
     ragged: int = 0
     fault: Fault | None = None
 
     def then(self, later: Tally) -> Tally:
-        def first_line(mine: int, theirs: int) -> int:
-            return mine or (theirs and self.lines + theirs)
-
-        return Tally(
-            self.rows + later.rows,
-            self.lines + later.lines,
-            self.comments + later.comments,
-            self.headers + later.headers,
-            self.zeros + later.zeros,
-            self.marked + later.marked,
-            first_line(self.rowlike, later.rowlike),
-            first_line(self.ragged, later.ragged),
-            later.fault,
-        )
+        counts = map(sum, zip(self[:6], later[:6], strict=True))
+        firsts = zip(self[6:8], later[6:8], strict=True)
+        lines = (mine or (theirs and self.lines + theirs) for mine, theirs in firsts)
+        return Tally._make([*counts, *lines, later.fault])
 
     @property
     def ends_in_quote(self) -> bool:
@@ -113,6 +104,7 @@ def check(tally: Tally, layout: Layout, name: str) -> Tally:
     if tally.fault is None:
         return tally
     first, second = (column + 1 for column in layout.columns)
+    ends = f"{first},{second}"
     low, high = layout.bounds or (0, 0)
     problem = {
         _rows.NOT_INTEGER: "expected two vertex numbers",
@@ -121,10 +113,11 @@ def check(tally: Tally, layout: Layout, name: str) -> Tally:
         _rows.MISSING_ID: f"expected an id in each of columns {first} and {second}",
         _rows.TOO_WIDE: (
             f"more fields than the {layout.width} of other rows. If a name holds the delimiter, "
-            f"quote it or give --delimiter; if the rest is extra, give --columns {first},{second}"
+            f"quote it or give {option('delimiter')}; if the rest is extra, give "
+            f"{option('columns', ends)}"
         ),
         _rows.OUT_OF_RANGE: f"a vertex is outside the declared range {low} to {high}",
-        _rows.NUL: "a NUL byte; the file is damaged, or needs --encoding",
+        _rows.NUL: f"a NUL byte; the file is damaged, or needs {option('encoding')}",
     }[tally.fault.status]
     raise row_error(name, tally.lines + 1, tally.fault.text[:200].splitlines()[0], problem)
 

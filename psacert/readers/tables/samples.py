@@ -1,7 +1,5 @@
 """What the values in a table's first rows say about it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 
@@ -23,11 +21,6 @@ def column(rows: Sequence[Row], index: int) -> list[str]:
 def counts_rows(values: list[str]) -> bool:
     counts = [str(number) for number in range(len(values) + 1)]
     return len(values) >= 3 and values in (counts[:-1], counts[1:])
-
-
-def is_path(counter: list[str], second: list[str]) -> bool:
-    """Whether the rows spell a path, which counts its rows without being an index."""
-    return second[:-1] == counter[1:]
 
 
 def could_be_ids(values: list[str]) -> bool:

@@ -1,0 +1,130 @@
+"""Plans, and what they are expected to give."""
+
+from psacert.api.graphs import as_graph
+from psacert.api.storage import plot_format
+from psacert.errors import OptionError
+from psacert.model.graph import Graph, GraphSource
+from psacert.model.plan import Plan
+from psacert.model.provenance import Report
+from psacert.planning import forecasts
+from psacert.planning.orders import Orders
+from psacert.planning.planner import fit, make_plan, settle
+from psacert.runtime import files, options, parallel
+from psacert.runtime.progress import phase
+
+
+def plan(
+    graph: GraphSource,
+    *,
+    method: str | None = None,
+    budgets: str | None = None,
+    coding: str | None = None,
+    best: bool = False,
+    delta: float | None = None,
+    alpha: float | None = None,
+    palette: int | str | None = None,
+    plan_seed: int | None = None,
+    threads: int | None = None,
+) -> Plan:
+    """Choose an order and a list length for each vertex.
+
+    Args:
+        method: "peel" (the default), "lite", "core", "select", "apst", "apst-proof" or "uniform".
+        budgets: "paper" (the default), "exact" or "tuned".
+        coding: the coding whose size tuned budgets minimize, "paper" (the default) or "compact".
+        best: make the defaults "select", "tuned" and "compact".
+        delta: the chance allowed for one draw to fail; 0.05 by default.
+        alpha: scales list lengths; below 1, the failure bound may pass `delta`.
+        palette: the number of colors, or "min". By default, the maximum degree plus one.
+        plan_seed: break ties at random, from this seed.
+
+    Raises:
+        PlanError: the palette is too small. It names the smallest that works.
+    """
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        settings = settle(
+            method=method, budgets=budgets, coding=coding, best=best, delta=delta, alpha=alpha,
+            palette=palette, plan_seed=plan_seed,
+            spilled=not graph.in_memory,
+        )  # fmt: skip
+        return make_plan(Orders(graph, settings.plan_seed), settings)
+
+
+_new_plan = plan  # for functions that have an argument of that name
+
+
+def forecast(
+    graph: GraphSource,
+    plan: Plan | None = None,
+    *,
+    coding: str = "paper",
+    threads: int | None = None,
+) -> Report:
+    """What `plan`, by default the paper's, is expected to give in `coding`. Nothing is drawn.
+
+    Returns what `psacert plan --json` prints.
+    """
+    options.one_of("coding", coding, options.CODINGS)
+    with parallel.using(threads):
+        graph = as_graph(graph)
+        return forecasts.forecast(graph, fitted(plan or _new_plan(graph), graph), coding)
+
+
+def compare(
+    graph: GraphSource,
+    *,
+    budgets: str = "paper",
+    coding: str = "paper",
+    delta: float | None = None,
+    alpha: float | None = None,
+    palette: int | str | None = None,
+    plan_seed: int | None = None,
+    threads: int | None = None,
+) -> list[Report]:
+    """The lists and expected sizes of each method; the arguments are those of `plan`.
+
+    The baselines keep their own budgets. A method is left out if the palette is too small for it,
+    or if it needs the whole graph in memory and the graph is not there.
+    """
+    settings = settle(
+        budgets=budgets,
+        coding=coding,
+        delta=delta,
+        alpha=alpha,
+        palette=palette,
+        plan_seed=plan_seed,
+    )
+    with parallel.using(threads):
+        return forecasts.compare(as_graph(graph), settings)
+
+
+def plot_forecast(
+    graph: GraphSource,
+    target: files.Path,
+    plan: Plan | None = None,
+    *,
+    coding: str = "paper",
+    force: bool = True,
+    threads: int | None = None,
+) -> None:
+    """Draw exposures, list lengths, expected bits by section, and file size against palette.
+
+    Args:
+        target: a path that ends in .png, .svg or .pdf.
+    """
+    format = plot_format(target)
+    from psacert.writers import plots
+
+    options.one_of("coding", coding, options.CODINGS)
+    with parallel.using(threads), phase("plotting"):
+        graph = as_graph(graph)
+        plan = fitted(plan or _new_plan(graph), graph)
+        report, curves = forecasts.sizes(graph, plan, coding), forecasts.by_palette(graph, plan)
+        files.write(target, [plots.forecast(graph, plan, report, curves, format)], force=force)
+
+
+def fitted(given: Plan, graph: Graph) -> Plan:
+    if not isinstance(given, Plan):
+        raise OptionError(f"expected a Plan, not {type(given).__name__}")
+    return fit(given, graph)
