@@ -18,6 +18,8 @@ import numpy as np
 import zstandard
 
 import psacert
+from psacert.codec.container import join, split
+from psacert.codec.outline import ZONES
 from spec import reference_decoder
 
 _LIMIT = "8M"
@@ -39,13 +41,29 @@ def container(data: bytes) -> None:
     except psacert.PsacertError:
         return
     content, reference = psacert.export(value), reference_decoder.decode(data)
-    for key in content:
+    for key in content.keys() - {"zones", "pinned"}:
         assert json.dumps(content[key]) == json.dumps(reference[key]), key
     assert psacert.export(psacert.dumps(value)) == content
     with suppress(psacert.PsacertError):
         psacert.verify(value)
     with suppress(psacert.PsacertError):
         psacert.write_coloring(psacert.decode(value, pick="random", seed=1), io.BytesIO())
+
+
+def zones(data: bytes) -> None:
+    """The first byte chooses a file, and the rest is the payload of its zones."""
+    frame = split(memoryview(_ZONED[data[0] % len(_ZONED) if data else 0]))
+    place = -1 if frame.sections[-1].type == ZONES else 1
+    frame.sections[place] = frame.sections[place]._replace(payload=data[1:])
+    container(join(frame.kind, bytes(frame.header), frame.sections))
+
+
+def _zone_payloads() -> list[bytes]:
+    sections = (split(memoryview(data)).sections for data in _ZONED)
+    return [
+        bytes([index]) + each[-1 if each[-1].type == ZONES else 1].payload
+        for index, each in enumerate(sections)
+    ]
 
 
 def reader(format: str | None, data: bytes) -> None:
@@ -76,6 +94,7 @@ def _colorings() -> list[bytes]:
 
 
 _CERTIFICATE = psacert.loads(psacert.encode([(1, "a\tb"), ("=x", (1, "y")), (1, "=x")], seed=1))
+_ZONED = [path.read_bytes() for path in sorted(_VECTORS.glob("valid/zone*"))]
 _PATH = b"".join(b"%d %d\n" % (v, v + 1) for v in range(24))
 _GRAPHS = {
     "table": [
@@ -111,6 +130,7 @@ _PACKED = [pack(_PATH) for pack in (gzip.compress, bz2.compress, lzma.compress, 
 
 TARGETS = {
     "container": Target(container, [p.read_bytes() for p in sorted(_VECTORS.glob("*/*.psa?"))]),
+    "zones": Target(zones, _zone_payloads()),
     **{format: Target(partial(reader, format), seeds) for format, seeds in _GRAPHS.items()},
     "detection": Target(partial(reader, None), [s for g in _GRAPHS.values() for s in g] + _PACKED),
     "coloring": Target(coloring, _colorings()),

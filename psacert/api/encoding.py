@@ -5,16 +5,17 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from psacert.api.graphs import Placement, Scheduler, as_graph
-from psacert.api.planning import fitted
+from psacert.api.planning import fitted, planned
 from psacert.api.storage import CertificateSource, info, loaded
 from psacert.codec import content
 from psacert.errors import OptionError, PlanError, option
 from psacert.model.certificate import Certificate
+from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
-from psacert.planning.orders import Orders
-from psacert.planning.planner import fit, make_plan, settle
+from psacert.planning.planner import fit
+from psacert.planning.settings import settle, zones_on_disk
 from psacert.runtime import files, memory, options, parallel
 from psacert.sampling import sampler
 
@@ -30,6 +31,9 @@ def encode(
     alpha: float | None = None,
     palette: int | str | None = None,
     plan_seed: int | None = None,
+    zones: bool = False,
+    spare: int | None = None,
+    preset: ColorSource | None = None,
     plan: CertificateSource | None = None,
     seed: int | None = None,
     attempts: int = options.DEFAULT_ATTEMPTS,
@@ -49,11 +53,12 @@ def encode(
     seed = options.seed_or_fresh(seed)
     choices = {
         "method": method, "budgets": budgets, "coding": coding, "best": best, "delta": delta,
-        "alpha": alpha, "palette": palette, "plan_seed": plan_seed,
+        "alpha": alpha, "palette": palette, "plan_seed": plan_seed, "zones": zones, "spare": spare,
+        "preset": preset,
     }  # fmt: skip
     placement = Placement(max_memory, temp_dir, scheduler)
     with parallel.using(threads), prepared(graph, {}, choices, placement, plan) as job:
-        return job.encode(seed, attempts)
+        return content.write(job.sample(seed, attempts), job.coding)
 
 
 def sample(
@@ -89,15 +94,15 @@ class Job(NamedTuple):
     coding: str
     max_memory: int | str | None
 
-    def encode(self, seed: int, attempts: int) -> bytes:
-        drawn = sample(
+    def sample(self, seed: int, attempts: int) -> Certificate:
+        return sample(
             self.graph, self.plan, seed=seed, attempts=attempts, max_memory=self.max_memory
         )
-        return content.write(drawn, self.coding)
 
     def write(self, target: files.Target, seed: int, attempts: int, force: bool) -> Report:
-        files.write(target, [data := self.encode(seed, attempts)], force=force)
-        return info(data)
+        data = content.write(drawn := self.sample(seed, attempts), self.coding)
+        files.write(target, [data], force=force)
+        return info(data) | {"spare": drawn.spare}
 
 
 @contextmanager
@@ -111,20 +116,31 @@ def prepared(
     """Check the options, then read the graph and plan."""
     settings = settle(**choices)
     plan = None if saved_plan is None else _load_plan(saved_plan, choices, placement)
+    zoned = bool(plan.zones) if plan else settings.zones
     needs_adjacency = settings.needs_adjacency and (choices["method"] or not choices["best"])
-    spill = (placement.must_spill if needs_adjacency and not plan else placement.may_spill)(source)
+    in_memory = zoned or (needs_adjacency and not plan)
+    spill = (placement.must_spill if in_memory else placement.may_spill)(source)
+    if zoned and spill:
+        raise zones_on_disk()
     if not plan:
         settings = settle(**choices, spilled=spill)
+    coding = choices["coding"] or ("compact" if zoned else settings.coding)
     with placement.graph(source, reading, spill) as graph:
-        plan = fit(plan, graph) if plan else make_plan(Orders(graph, settings.plan_seed), settings)
-        yield Job(graph, plan, settings.coding, placement.max_memory)
+        plan = fit(plan, graph) if plan else planned(graph, settings, choices["preset"])
+        yield Job(graph, plan, coding, placement.max_memory)
 
 
 def _load_plan(source: CertificateSource, choices: Mapping[str, Any], placement: Placement) -> Plan:
     plan = loaded(source, placement.max_memory)
     if not isinstance(plan, Plan):
         raise PlanError(f"{option('plan')} takes a plan, not a certificate")
-    fixed = vars(plan.provenance) | {"palette": plan.palette}
+    if choices["preset"] is not None:
+        raise OptionError(
+            f"a plan holds its presets already; give {option('preset')} when planning"
+        )
+    if choices["zones"] and not plan.zones and plan.n:
+        raise OptionError(f"the plan was made without {option('zones', True)}; drop it")
+    fixed = vars(plan.provenance) | {"palette": plan.palette, "spare": plan.spare}
     for name, value in choices.items():
         if name in fixed and value is not None and value != fixed[name]:
             made = (

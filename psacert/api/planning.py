@@ -1,14 +1,18 @@
 """Plans, and what they are expected to give."""
 
+from contextlib import suppress
+
 from psacert.api.graphs import as_graph
 from psacert.api.storage import plot_format
-from psacert.errors import OptionError
+from psacert.errors import OptionError, PlanError
+from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
 from psacert.planning import forecasts
 from psacert.planning.orders import Orders
-from psacert.planning.planner import fit, make_plan, settle
+from psacert.planning.planner import fit, make_plan
+from psacert.planning.settings import Settings, settle
 from psacert.runtime import files, options, parallel
 from psacert.runtime.progress import phase
 
@@ -24,6 +28,9 @@ def plan(
     alpha: float | None = None,
     palette: int | str | None = None,
     plan_seed: int | None = None,
+    zones: bool = False,
+    spare: int | None = None,
+    preset: ColorSource | None = None,
     threads: int | None = None,
 ) -> Plan:
     """Choose an order and a list length for each vertex.
@@ -37,18 +44,24 @@ def plan(
         alpha: scales list lengths; below 1, the failure bound may pass `delta`.
         palette: the number of colors, or "min". By default, the maximum degree plus one.
         plan_seed: break ties at random, from this seed.
+        zones: let each vertex draw from its own range of the palette, which takes far fewer bytes
+            at a small palette. It implies `best`, and "min" is then the fewest colors found.
+        spare: let every vertex lose any this many colors and still be recovered. It implies
+            `zones`, and adds as many colors to the default palette.
+        preset: colors that some vertices must get, in the forms of `recover`'s `avoid`. It
+            implies `zones`.
 
     Raises:
-        PlanError: the palette is too small. It names the smallest that works.
+        PlanError: the palette is too small. It names the smallest that works. Or presets clash.
     """
     with parallel.using(threads):
         graph = as_graph(graph)
         settings = settle(
             method=method, budgets=budgets, coding=coding, best=best, delta=delta, alpha=alpha,
-            palette=palette, plan_seed=plan_seed,
+            palette=palette, plan_seed=plan_seed, zones=zones, spare=spare, preset=preset,
             spilled=not graph.in_memory,
         )  # fmt: skip
-        return make_plan(Orders(graph, settings.plan_seed), settings)
+        return planned(graph, settings, preset)
 
 
 _new_plan = plan  # for functions that have an argument of that name
@@ -122,6 +135,28 @@ def plot_forecast(
         plan = fitted(plan or _new_plan(graph), graph)
         report, curves = forecasts.sizes(graph, plan, coding), forecasts.by_palette(graph, plan)
         files.write(target, [plots.forecast(graph, plan, report, curves, format)], force=force)
+
+
+def beside(graph: Graph, given: Plan, palette: int | str | None, coding: str) -> list[Report]:
+    """`compare`, under the settings of a plan. A zoned one comes last, and may be alone."""
+    same = {
+        key: getattr(given.provenance, key) for key in ("budgets", "delta", "alpha", "plan_seed")
+    }
+    if not given.zones:
+        return compare(graph, palette=palette, coding=coding, **same)
+    rows = []
+    with suppress(PlanError):
+        rows = compare(graph, palette=palette, coding=coding, **same)
+    return [*rows, forecasts.sizes(graph, given, coding)]
+
+
+def planned(graph: Graph, settings: Settings, preset: ColorSource | None) -> Plan:
+    rows = None
+    if preset is not None:
+        from psacert.readers.colorings import numbered_rows
+
+        rows = numbered_rows(preset, graph.labels, "graph")
+    return make_plan(Orders(graph, settings.plan_seed), settings, rows)
 
 
 def fitted(given: Plan, graph: Graph) -> Plan:

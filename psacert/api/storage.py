@@ -91,6 +91,7 @@ def export(source: CertificateSource, *, max_memory: int | str | None = None) ->
 
     A certificate has the keys palette, labels, lists and conflict_edges; a plan has palette,
     labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
+    A zoned plan adds zones, each vertex's [first color, number of colors], and pinned.
     """
     return exports.as_data(loaded(source, max_memory))
 

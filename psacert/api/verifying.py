@@ -21,6 +21,7 @@ def verify(
     *,
     coloring: ColorSource | None = None,
     max_ratio: float | None = None,
+    min_spare: int | None = None,
     max_memory: int | str | None = None,
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
@@ -34,6 +35,7 @@ def verify(
     Args:
         coloring: a mapping from label to color, (label, color) pairs, or a file of them.
         max_ratio: the highest real ratio that passes.
+        min_spare: the least spare that passes.
         max_memory, temp_dir, scheduler: any of them reads a graph's files through `spill_graph`.
 
     Raises:
@@ -41,7 +43,7 @@ def verify(
     """
     with parallel.using(threads):
         placement = Placement(max_memory, temp_dir, scheduler)
-        return check(certificate, graph, {}, placement, coloring, max_ratio)
+        return check(certificate, graph, {}, placement, coloring, max_ratio, min_spare)
 
 
 def check(
@@ -51,23 +53,33 @@ def check(
     placement: Placement,
     coloring: ColorSource | None,
     max_ratio: float | None,
+    min_spare: int | None,
 ) -> Report:
     if max_ratio not in (None, 0):
         max_ratio = options.positive_number("max_ratio", max_ratio)
+    if min_spare is not None:
+        min_spare = options.whole_number("min_spare", min_spare, -(2**32), 2**32)
     given = (*reading.values(), placement.temp_dir, placement.scheduler)
     if graph_source is None and any(value is not None for value in given):
         raise OptionError(
             f"options on how to read a graph have no effect without {option('graph')}"
         )
     certificate = certificate_of(source, placement.max_memory)
-    report = info(certificate)
+    report = info(certificate) | {"spare": certificate.spare}
     passed = ["file", "intersections", "recovery"]
     with phase("verifying"):
+        checks.check_degrees(certificate)
         checks.check_intersections(certificate)
         recovered = checks.recovered(certificate)
         if certificate.seed is not None:
             checks.check_seed(certificate, certificate.seed)
             passed.append("seed")
+        if certificate.lists.zones:
+            checks.check_zones(certificate, certificate.lists.zones)
+            passed.append("zones")
+        if min_spare is not None:
+            checks.check_spare(certificate, min_spare, option("min_spare", min_spare))
+            passed.append("min_spare")
         if coloring is not None:
             checks.check_coloring(certificate, numbered_rows(coloring, certificate.labels))
             passed.append("coloring")

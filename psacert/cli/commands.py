@@ -67,6 +67,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     options.whole_number("count", count, 1, 100_000)
     attempts = options.attempts(flags["attempts"])
     sources, saved_plan = [console.source(name) for name in graphs], console.source(flags["plan"])
+    flags["preset"] = console.source(flags["preset"])
     names = _numbered(_beside(graphs[0]) if output is None else output, count)
     targets = [console.target(name, binary=True) for name in names]
     seed = options.seed_or_fresh(flags["seed"])
@@ -127,6 +128,7 @@ def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) ->
 )
 @click.option("--coloring", metavar="FILE", help="Check this coloring against the certificate.")
 @click.option("--max-ratio", type=float, metavar="X", help="Fail if the real ratio is above X.")
+@click.option("--min-spare", type=int, metavar="S", help="Fail if the spare is under S.")
 def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: Any) -> None:
     """Check a certificate, alone or against its graph."""
     if more and not graph:
@@ -139,7 +141,9 @@ def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: An
     graphs = [console.source(name) for name in (*graph, *more)] or None
     reading, placement = shared.reading.of(flags), Placement(**shared.verify_placement.of(flags))
     with console.working():
-        report = check(source, graphs, reading, placement, coloring, flags["max_ratio"])
+        report = check(
+            source, graphs, reading, placement, coloring, flags["max_ratio"], flags["min_spare"]
+        )
     console.report(report, reports.verified)
 
 
@@ -185,16 +189,16 @@ def plan(graphs: tuple[str, ...], output: str | None, plot: str | None, **flags:
 
     console = Console(flags)
     sources = [console.source(name) for name in graphs]
+    flags["preset"] = console.source(flags["preset"])
     target = None if output is None else console.target(output, binary=True)
     _check_plot(console, plot)
     with console.working(), _job(sources, flags) as job:
         report = planning.forecast(job.graph, job.plan, coding=job.coding)
         report["output"] = output
         if flags["compare"]:
-            same = {
-                key: report[key] for key in ("budgets", "coding", "delta", "alpha", "plan_seed")
-            }
-            report["comparison"] = planning.compare(job.graph, palette=flags["palette"], **same)
+            report["comparison"] = planning.beside(
+                job.graph, job.plan, flags["palette"], job.coding
+            )
         if plot is not None:
             planning.plot_forecast(
                 job.graph, plot, job.plan, coding=job.coding, force=console.force

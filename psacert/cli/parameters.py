@@ -57,9 +57,25 @@ planning = Group(
         "--palette",
         type=_palette,
         metavar="Q|min",
-        help="The number of colors.  [default: maximum degree + 1]",
+        help="The number of colors.  [default: maximum degree + 1, plus any spare]",
     ),
     _option("--plan-seed", type=int, metavar="N", help="Break the order's ties at random."),
+    _option(
+        "--zones",
+        is_flag=True,
+        help="Few colors in a small file: each vertex draws from its own part of the palette.",
+    ),
+    _option(
+        "--spare",
+        type=int,
+        metavar="S",
+        help="Promise that every vertex may lose any S colors. Implies --zones.",
+    ),
+    _option(
+        "--preset",
+        metavar="FILE",
+        help="Rows of a label and the color that it must get. Implies --zones.",
+    ),
 )
 
 reading = Group(

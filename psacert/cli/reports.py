@@ -10,6 +10,8 @@ _CHECKS = {
     "intersections": "each conflict edge's two lists intersect",
     "recovery": "recovery succeeds",
     "seed": "the lists are those of the seed",
+    "zones": "pinned zones hold no conflict edge, and any promised spare is there",
+    "min_spare": "the spare is at least --min-spare",
     "coloring": "the given coloring keeps to the lists and is proper on the conflict edges",
     "graph": "n, m and the conflict edges are exactly the graph's; the coloring is proper on it",
     "max_ratio": "the real ratio is within --max-ratio",
@@ -46,7 +48,7 @@ def described(report: Report) -> list[str]:
     about = f"{report['kind']}, format {report['format_version']}"
     lines = [_row("kind", f"{about}, graph fingerprint {report['fingerprint']}")]
     if report["kind"] == "plan":
-        lines += [*_planned(report), _row("lists", _mean_list(report))]
+        lines += [*_planned(report), _row("lists", _mean_list(report)), *_choice(report)]
         lines.append(_row("file", f"{report['file_bytes']:,} bytes"))
     else:
         lines += certificate(report)
@@ -64,6 +66,7 @@ def certificate(report: Report) -> list[str]:
         *_planned(report),
         _row("lists", f"{_mean_list(report)}, {_draw(report)}"),
         _row("edges kept", _kept(report["conflict_edges"], report["m"])),
+        *_choice(report),
         _row("file", f"{where}{report['file_bytes']:,} bytes, {report['coding']} coding"),
     ]
     if not report["m"]:
@@ -99,15 +102,18 @@ def forecast(report: Report) -> list[str]:
             "edges kept",
             f"{_kept(report['expected_conflict_edges'], report['m'])}; provably {within}",
         ),
+        *_choice(report),
         _row("file", size),
         _row("ratios", "idealized {}, real {}".format(*ratios)),
-        _row(
-            "audit",
-            f"{_ratio(audit['ratio'])} times the lower bound H on list volume; "
-            f"{dense['share']:.1%} of vertices have dense exposure",
-        ),
     ]
-    if report["order"] == "degree" and report["degeneracy"] is not None:
+    if audit:
+        share = f"{dense['share']:.1%} of vertices have dense exposure"
+        lines.append(
+            _row(
+                "audit", f"{_ratio(audit['ratio'])} times the lower bound H on list volume; {share}"
+            )
+        )
+    if audit and report["order"] == "degree" and report["degeneracy"] is not None:
         theta = "no theta exists" if report["theta"] is None else f"theta {report['theta']:.3f}"
         lines.append(_row("transfer", f"{theta} from the peeling profile to this order"))
     if report["output"]:
@@ -123,7 +129,9 @@ def forecast(report: Report) -> list[str]:
 def _comparison(methods: Sequence[Report]) -> list[str]:
     rows = [
         {
-            "method": each["method"],
+            "method": "zones"
+            if each["zones"] > 1 or each["promised_spare"] is not None
+            else each["method"],
             "order": each["order"],
             "Q": f"{each['palette']:,}",
             "mean list": f"{each['list_mean']:.2f}",
@@ -178,7 +186,30 @@ def _planned(report: Report) -> list[str]:
     if report["plan_seed"] is not None:
         given += f", plan seed {report['plan_seed']}"
     bound = f"failure bound {report['failure_bound']:.3g} ({given})"
-    return [_row("graph", graph), _row("plan", f"{method}, Q = {report['palette']:,}, {bound}")]
+    lines = [_row("graph", graph), _row("plan", f"{method}, Q = {report['palette']:,}, {bound}")]
+    if report["zones"] > 1 or report["pinned"]:
+        pinned = f"{_kept(report['pinned'], report['n'])} of the vertices pinned"
+        lines.append(_row("zones", f"{report['zones']:,}, with {pinned}"))
+    return lines
+
+
+def _choice(report: Report) -> list[str]:
+    """How freely the receiver can recolor. Only decoded content shows the true spare."""
+    if not report["n"]:
+        return []
+    spare, source = report.get("spare"), ""
+    if spare is None:
+        spare, source = report["promised_spare"], ", as planned"
+    if report["list_volume"] == report["n"]:
+        words = "none: every list has one color, so this is a stored coloring"
+    elif spare is None or spare < 0:
+        words = "some: other picks from the lists may get stuck"
+        words += "" if spare is None else f" (spare {spare})"
+    elif spare == 0:
+        words = f"spare 0{source}: any pick recovers, but no color may be lost"
+    else:
+        words = f"spare {spare:,}{source}: every vertex may lose any {_count(spare, 'color')}"
+    return [_row("choice", words)]
 
 
 def _gaps(report: Report) -> list[tuple[str, int]]:

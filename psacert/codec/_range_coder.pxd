@@ -76,9 +76,22 @@ cdef inline void put_bit(Writer *writer, Cell *cell, uint32_t bit) noexcept nogi
 
 
 cdef inline void put_number(Writer *writer, Model *model, uint64_t value) noexcept nogil:
-    cdef int width = bit_length(value), left = width - 1, count, i
+    cdef int width = bit_length(value), i
     for i in range(6, -1, -1):
         put_bit(writer, &model.width[(128 | width) >> (i + 1)], width >> i & 1)
+    put_digits(writer, model, value, width)
+
+
+cdef inline void put_symbol(Writer *writer, Model *model, uint32_t value, int most) noexcept nogil:
+    """A number of at most `most` bits, with its width in unary: the commonest takes one step."""
+    cdef int width = bit_length(value), i
+    for i in range(min(width + 1, most)):
+        put_bit(writer, &model.width[i + 1], i < width)
+    put_digits(writer, model, value, width)
+
+
+cdef inline void put_digits(Writer *writer, Model *model, uint64_t value, int width) noexcept nogil:
+    cdef int left = width - 1, count
     while left > 0 and left > width - 3:
         left -= 1
         put_bit(writer, &model.leading[width][value >> (left + 1)], value >> left & 1)
@@ -109,12 +122,23 @@ cdef inline uint32_t get_bit(Reader *reader, Cell *cell) noexcept nogil:
 
 
 cdef inline uint64_t get_number(Reader *reader, Model *model) noexcept nogil:
-    cdef int width = 1, left, count
-    cdef uint64_t value = 1
-    cdef uint32_t digit
+    cdef int width = 1
     while width < 128:
         width = 2 * width + get_bit(reader, &model.width[width])
-    width -= 128
+    return get_digits(reader, model, width - 128)
+
+
+cdef inline uint64_t get_symbol(Reader *reader, Model *model, int most) noexcept nogil:
+    cdef int width = 0
+    while width < most and get_bit(reader, &model.width[width + 1]):
+        width += 1
+    return get_digits(reader, model, width)
+
+
+cdef inline uint64_t get_digits(Reader *reader, Model *model, int width) noexcept nogil:
+    cdef int left, count
+    cdef uint64_t value = 1
+    cdef uint32_t digit
     if width == 0 or width > 64:
         reader.invalid |= width > 64
         return 0

@@ -1,12 +1,12 @@
-# The three range-coded streams: integer labels, list lengths, and pairs.
+# The range-coded streams: integer labels, list lengths, pairs, and the zones' table and map.
 
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free
+from libc.stdlib cimport free, malloc
 
-from psacert.runtime.kernel cimport poll
+from psacert.runtime.kernel cimport bit_length, poll
 from psacert.codec._range_coder cimport (
-    Cell, Model, Reader, Writer, get_bit, get_number, make_room, put_bit, put_number, reset,
-    shift_in, shift_out,
+    Cell, Model, Reader, Writer, get_bit, get_number, get_symbol, make_room, put_bit, put_number,
+    put_symbol, reset, shift_in, shift_out,
 )
 
 cdef struct LabelModels:
@@ -205,3 +205,85 @@ def read_pairs(const uint8_t[::1] data, uint64_t places, uint32_t[:, ::1] pairs)
             pairs[i, downward], pairs[i, 1 - downward] = lower, upper
             i += 1
     return fault(&reader, i == pairs.shape[0])
+
+
+def write_table(const uint64_t[::1] numbers, Py_ssize_t zones):
+    """Three numbers for each zone, then the open zones' lengths: a model for each of the four."""
+    cdef Writer writer = Writer(NULL, 0, 0, 0, 0xFFFFFFFFU)
+    cdef Model models[4]
+    cdef Py_ssize_t i
+    reset(models, sizeof(models))
+    try:
+        for i in range(numbers.shape[0]):
+            make_room(&writer)
+            put_number(&writer, &models[i % 3 if i < 3 * zones else 3], numbers[i])
+        return finish(&writer)
+    finally:
+        free(writer.data)
+
+
+def read_table(const uint8_t[::1] data, Py_ssize_t zones, uint64_t[::1] numbers):
+    cdef Reader reader = start(data)
+    cdef Model models[4]
+    cdef Py_ssize_t i = 0
+    reset(models, sizeof(models))
+    with nogil:
+        while i < numbers.shape[0] and not broken(&reader):
+            poll(i)
+            numbers[i] = get_number(&reader, &models[i % 3 if i < 3 * zones else 3])
+            i += 1
+    return fault(&reader, True)
+
+
+cdef Model *new_models(Py_ssize_t count) except NULL:
+    cdef Model *models = <Model *>malloc(count * sizeof(Model))
+    if models == NULL:
+        raise MemoryError
+    reset(models, count * sizeof(Model))
+    return models
+
+
+def write_map(const uint32_t[::1] symbols, uint64_t count, uint32_t near, uint32_t far):
+    """Symbols under `count`. The last two, capped at `near` and `far`, choose each one's model."""
+    cdef Writer writer = Writer(NULL, 0, 0, 0, 0xFFFFFFFFU)
+    cdef Model *models = new_models((near + 1) * (far + 1))
+    cdef Model *model
+    cdef Py_ssize_t i
+    cdef uint32_t last = 0, before = 0
+    cdef int most = bit_length(count - 1)
+    try:
+        with nogil:
+            for i in range(symbols.shape[0]):
+                poll(i)
+                make_room(&writer)
+                model = &models[min(last, near) * (far + 1) + min(before, far)]
+                put_symbol(&writer, model, symbols[i], most)
+                last, before = symbols[i], last
+        return finish(&writer)
+    finally:
+        free(writer.data)
+        free(models)
+
+
+def read_map(
+    const uint8_t[::1] data, uint64_t count, uint32_t near, uint32_t far, uint32_t[::1] symbols
+):
+    cdef Reader reader = start(data)
+    cdef Model *models = new_models((near + 1) * (far + 1))
+    cdef Model *model
+    cdef Py_ssize_t i = 0
+    cdef uint32_t last = 0, before = 0
+    cdef int most = bit_length(count - 1)
+    try:
+        with nogil:
+            while i < symbols.shape[0] and not broken(&reader):
+                poll(i)
+                model = &models[min(last, near) * (far + 1) + min(before, far)]
+                last, before = get_symbol(&reader, model, most), last
+                if last >= count:
+                    break
+                symbols[i] = last
+                i += 1
+    finally:
+        free(models)
+    return fault(&reader, i == symbols.shape[0])

@@ -1,7 +1,7 @@
 """The frame of a file: magic, version, header, typed sections, checksum."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from psacert.errors import DamagedError, NotACertificateError, TooNewError, TruncatedError
@@ -30,7 +30,7 @@ class Frame(NamedTuple):
 def join(kind: bytes, header: bytes, sections: Iterable[Section]) -> bytes:
     parts: list[bytes | memoryview] = [MAGIC, kind, bytes([VERSION, len(header)]), header]
     for section in sections:
-        parts += [bytes([section.type, section.codec]), _varint(len(section.payload))]
+        parts += [bytes([section.type, section.codec]), varint(len(section.payload))]
         parts.append(section.payload)
     parts.append(bytes([_END]))
     checksum = 0
@@ -69,21 +69,12 @@ def split(data: memoryview) -> Frame:
             )
         return data[at - count : at]
 
-    def take_length() -> int:
-        length = 0
-        for shift in range(0, 63, 7):
-            byte = take(1)[0]
-            length |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                return length
-        raise DamagedError("a section's length runs over nine bytes")
-
     header = take(take(1)[0])
     sections: list[Section] = []
     while (type_ := take(1)[0]) != _END:
         if sections and type_ <= sections[-1].type:
             raise DamagedError(f"section type {type_} is repeated or out of order")
-        sections.append(Section(type_, take(1)[0], take(take_length())))
+        sections.append(Section(type_, take(1)[0], take(read_varint(lambda: take(1)[0]))))
     stated = int.from_bytes(take(4), "little")
     if zlib.crc32(data[: at - 4]) != stated:
         raise DamagedError("its checksum does not match")
@@ -92,7 +83,17 @@ def split(data: memoryview) -> Frame:
     return Frame(bytes(data[4:5]), header, sections, len(data))
 
 
-def _varint(value: int) -> bytes:
+def read_varint(next_byte: Callable[[], int]) -> int:
+    value = 0
+    for shift in range(0, 63, 7):
+        byte = next_byte()
+        value |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            return value
+    raise DamagedError("a varint runs over nine bytes")
+
+
+def varint(value: int) -> bytes:
     out = bytearray()
     while value >= 0x80:
         out.append(value & 0x7F | 0x80)

@@ -1,8 +1,11 @@
-"""Certificates and plans to bytes and back, as spec/FORMAT.md lays down. No file paths here."""
+"""Puts a certificate's or a plan's content into sections, and takes it out again."""
+
+from contextlib import suppress
+from operator import itemgetter
 
 import numpy as np
 
-from psacert.codec import _streams, bits, container, edge_codecs, label_codecs
+from psacert.codec import _streams, bits, container, edge_codecs, label_codecs, zone_codecs
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.header import Header
@@ -15,16 +18,18 @@ from psacert.codec.outline import (
     PACKED,
     RUNS,
     SEEDED,
+    ZONES,
     Outline,
     outline,
     packing,
 )
-from psacert.errors import DamagedError
+from psacert.errors import DamagedError, OptionError
 from psacert.model import lists
 from psacert.model.certificate import Certificate
 from psacert.model.labels import Labels
 from psacert.model.plan import Plan
 from psacert.model.provenance import Extras, width
+from psacert.model.zones import Zones
 from psacert.runtime import memory
 from psacert.runtime.arrays import U32, inverse, offsets_of
 from psacert.runtime.progress import phase
@@ -32,13 +37,16 @@ from psacert.runtime.progress import phase
 
 def write(value: Certificate | Plan, coding: str) -> bytes:
     with phase("serializing"):
+        header, labels = header_of(value), Section(LABELS, *label_codecs.write(value.labels))
         if isinstance(value, Plan):
-            kind, sections = container.PLAN, side_sections(value.labels, value.budgets)
-            sections.append(Section(ORDER, PACKED, bits.pack(value.order, width(value.n))))
+            order = Section(ORDER, PACKED, bits.pack(value.order, width(value.n)))
+            kind, sections = container.PLAN, [lengths_section(value.budgets, value.zones), order]
         else:
             kind, sections = container.CERTIFICATE, _certificate_sections(value, coding)
-        header = headers.pack(header_of(value), plan=isinstance(value, Plan))
-        return container.join(kind, header, [*sections, *map(Section._make, value.extras)])
+            if sections[-1].type == ZONES:
+                header = header._replace(seed=None)  # which only a reader of zones could use
+        sections = sorted([labels, *sections, *map(Section._make, value.extras)], key=itemgetter(0))
+        return container.join(kind, headers.pack(header, plan=isinstance(value, Plan)), sections)
 
 
 def read(data: memoryview, limit: int) -> Certificate | Plan:
@@ -49,12 +57,16 @@ def read(data: memoryview, limit: int) -> Certificate | Plan:
             header.n, 0 if file.is_plan else header.list_volume, header.conflict_edges
         )
         need += len(data) + label_codecs.memory_need(codec, memoryview(payload))
+        need += file.zoning.counts.memory_need if file.zoning else 0
         memory.require(need, limit, "decoding this file")
         memory.require_vertices(header.n)
         labels = label_codecs.read(codec, memoryview(payload), header.n)
+        zones, lengths = _read_lengths(file)
+        if file.zoning and not zones:
+            file = outline(data, skip_zones=True)
         extras = tuple((type_, codec, bytes(payload)) for type_, codec, payload in file.extras)
         finish = _read_plan if file.is_plan else _read_certificate
-        return finish(file, labels, _read_lengths(file), extras)
+        return finish(file, labels, lengths, zones, extras)
 
 
 def header_of(value: Certificate | Plan) -> Header:
@@ -66,63 +78,90 @@ def header_of(value: Certificate | Plan) -> Header:
     )
 
 
-def side_sections(labels: Labels, lengths: U32) -> list[Section]:
-    return [
-        Section(LABELS, *label_codecs.write(labels)),
-        Section(LENGTHS, RUNS, _streams.write_lengths(lengths)),
-    ]
+def lengths_section(lengths: U32, zones: Zones | None) -> Section:
+    if zones:
+        return Section(LENGTHS, *zone_codecs.write(zones, lengths))
+    return Section(LENGTHS, RUNS, _streams.write_lengths(lengths))
+
+
+def list_sections(lengths: U32, zones: Zones | None, seed: int, *, seeded: bool) -> list[Section]:
+    """What describes the lists, short of their colors. Written-out lists need no zones."""
+    if seeded or not zones:
+        return [lengths_section(lengths, zones)]
+    codec, payload = zone_codecs.write(zones, lengths)
+    skippable = Section(ZONES, codec, seed.to_bytes(8, "little") + payload)
+    return [lengths_section(lengths, None), skippable]
 
 
 def _certificate_sections(certificate: Certificate, coding: str) -> list[Section]:
     drawn, seed = certificate.lists, certificate.seed
     attempt, codecs = certificate.attempts - 1, list(edge_codecs.CODECS)
-    if coding == "compact" and seed is not None and drawn.first_not_from(seed, attempt) is None:
+    seeded = (
+        coding == "compact" and seed is not None and drawn.first_not_from(seed, attempt) is None
+    )
+    # A stranger's file may have zones, and an unrelated section where they would go.
+    is_taken = any(type_ == ZONES for type_, _, _ in certificate.extras)
+    if drawn.zones and is_taken and not seeded:
+        raise OptionError(f"the file has a section {ZONES} already, so it must stay compact")
+    if seeded:
         section = Section(LISTS, SEEDED, b"")
     else:
         # Another program's lists may come from no seed. Then only the edges can shrink.
         section = Section(LISTS, PACKED, bits.pack(drawn.colors, width(drawn.palette)))
         codecs = [number for number in codecs if (number == PACKED) == (coding == "paper")]
     edges = Section(EDGES, *edge_codecs.write(certificate.conflict_edges, drawn, codecs))
-    return [*side_sections(certificate.labels, drawn.lengths()), section, edges]
+    return [section, edges, *list_sections(drawn.lengths(), drawn.zones, seed or 0, seeded=seeded)]
 
 
-def _read_lengths(file: Outline) -> U32:
-    header, payload = file.header, memoryview(file.sections[LENGTHS].payload)
-    lengths = np.empty(header.n, np.uint32)
-    if fault := _streams.read_lengths(payload, header.palette, lengths):
-        raise DamagedError(f"section lengths {fault}")
+def _read_lengths(file: Outline) -> tuple[Zones | None, U32]:
+    header, (_, codec, payload), zoning = file.header, file.sections[LENGTHS], file.zoning
+    zones = None
+    if zoning and codec != RUNS:
+        zones, lengths = zone_codecs.read(codec, zoning.counts, header)
+    else:
+        lengths = np.empty(header.n, np.uint32)
+        if fault := _streams.read_lengths(memoryview(payload), header.palette, lengths):
+            raise DamagedError(f"section lengths {fault}")
+    if zoning and codec == RUNS:
+        with suppress(DamagedError):  # a skippable section cannot make a file invalid
+            found, theirs = zone_codecs.read(zoning.codec, zoning.counts, header)
+            zones = found if np.array_equal(lengths, theirs) else None
     if (total := int(lengths.sum(dtype=np.uint64))) != header.list_volume:
         raise DamagedError(f"the lengths sum to {total:,}, not the header's {header.list_volume:,}")
-    return lengths
+    return zones, lengths
 
 
-def _read_certificate(file: Outline, labels: Labels, lengths: U32, extras: Extras) -> Certificate:
+def _read_certificate(
+    file: Outline, labels: Labels, lengths: U32, zones: Zones | None, extras: Extras
+) -> Certificate:
     header = file.header
     if file.sections[LISTS].codec == SEEDED:
         assert header.seed is not None
-        drawn = lists.draw(lengths, header.palette, header.seed, header.attempt)
+        drawn = lists.draw(lengths, header.palette, header.seed, header.attempt, zones)
     else:
         colors = bits.unpack(file.sections[LISTS].payload, *packing(LISTS, header))
-        drawn = lists.Lists(header.palette, offsets_of(lengths), colors)
+        drawn = lists.Lists(header.palette, offsets_of(lengths), colors, None, zones)
         if (vertex := drawn.first_invalid()) is not None:
             outside = drawn[vertex].max() >= header.palette
             fault = "a color outside the palette" if outside else "repeated or unsorted colors"
             raise DamagedError(f"the list of vertex {labels.show(vertex)} has {fault}")
     _, codec, payload = file.sections[EDGES]
     pairs = edge_codecs.CODECS[codec].read(memoryview(payload), header.conflict_edges, drawn)
+    seed = file.zoning.seed if file.zoning else header.seed
     certificate = Certificate(
-        labels, drawn, pairs, header.seed, header.attempt + 1, header.provenance, extras,
-        file.report,
-    )  # fmt: skip
+        labels, drawn, pairs, seed, header.attempt + 1, header.provenance, extras, file.report
+    )
     _ = certificate.schedule  # refuses a cycle
     return certificate
 
 
-def _read_plan(file: Outline, labels: Labels, lengths: U32, extras: Extras) -> Plan:
+def _read_plan(
+    file: Outline, labels: Labels, lengths: U32, zones: Zones | None, extras: Extras
+) -> Plan:
     header = file.header
     order = bits.unpack(file.sections[ORDER].payload, *packing(ORDER, header))
     if not np.array_equal(np.sort(order), np.arange(header.n)):
         raise DamagedError("section order does not hold each vertex once")
     return Plan(
-        labels, header.palette, lengths, inverse(order), header.provenance, order[:0], extras
+        labels, header.palette, lengths, inverse(order), header.provenance, order[:0], extras, zones
     )

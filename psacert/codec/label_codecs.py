@@ -5,7 +5,7 @@ from itertools import pairwise
 import msgpack
 import numpy as np
 
-from psacert.codec import _streams
+from psacert.codec import _streams, frames
 from psacert.errors import DamagedError
 from psacert.model.labels import (
     BIG_INTEGER,
@@ -24,23 +24,19 @@ NAMES = {INTEGERS: "integers", TEXT: "text", VALUES: "values"}
 
 # Bytes of memory for each byte of content: copies of the text, or Python objects and sort keys.
 _EXPANSION = {TEXT: 8, VALUES: 250}
-_MAX_WINDOW = 1 << 27
-_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
 def write(labels: Labels) -> tuple[int, bytes]:
     if isinstance(labels, IntegerLabels):
         return INTEGERS, _streams.write_labels(labels.values)
-    import zstandard
-
     content = labels.canonical()
     # The high levels gain a tenth or so, at a speed that only small files can afford.
-    compressor = zstandard.ZstdCompressor(level=19 if len(content) < 1 << 17 else 3)
-    return TEXT if isinstance(labels, TextLabels) else VALUES, compressor.compress(content)
+    payload = frames.compress(content, 19 if len(content) < 1 << 17 else 3)
+    return TEXT if isinstance(labels, TextLabels) else VALUES, payload
 
 
 def memory_need(codec: int, payload: memoryview) -> int:
-    return 0 if codec == INTEGERS else _EXPANSION[codec] * _content_size(payload)
+    return 0 if codec == INTEGERS else _EXPANSION[codec] * frames.content_size(payload, "labels")
 
 
 def read(codec: int, payload: memoryview, n: int) -> Labels:
@@ -49,34 +45,8 @@ def read(codec: int, payload: memoryview, n: int) -> Labels:
         if fault := _streams.read_labels(payload, values):
             raise DamagedError(f"section labels {fault}")
         return IntegerLabels(values)
-    content = _decompress(payload)
+    content = frames.decompress(payload, "labels")
     return _read_text(content, n) if codec == TEXT else _read_values(content, n)
-
-
-def _content_size(payload: memoryview) -> int:
-    import zstandard
-
-    try:
-        frame = zstandard.get_frame_parameters(payload) if payload[:4] == _ZSTD_MAGIC else None
-    except zstandard.ZstdError:
-        frame = None
-    # The library does not check a frame that claims to be empty, so the format has none.
-    if frame is None or frame.content_size in (0, zstandard.CONTENTSIZE_UNKNOWN):
-        raise DamagedError("section labels is not a zstd frame that declares a size above 0")
-    if frame.window_size > max(frame.content_size, _MAX_WINDOW):
-        raise DamagedError("section labels has a zstd window that is too large")
-    return frame.content_size
-
-
-def _decompress(payload: memoryview) -> bytes:
-    import zstandard
-
-    # This allocates the declared size, which `memory_need` has put to the limit, and fails if
-    # the frame holds more or less.
-    try:
-        return zstandard.ZstdDecompressor().decompress(payload, allow_extra_data=False)
-    except zstandard.ZstdError as error:
-        raise DamagedError(f"section labels has a bad zstd frame ({error})") from None
 
 
 def _read_text(content: bytes, n: int) -> Labels:

@@ -1,8 +1,9 @@
 """What a file says of itself: its header and its sections, checked but not decoded."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
-from psacert.codec import bits, container, edge_codecs, label_codecs
+from psacert.codec import bits, container, edge_codecs, label_codecs, zone_codecs
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.header import Header
@@ -10,17 +11,26 @@ from psacert.errors import DamagedError, TooNewError
 from psacert.model.provenance import Report, payload_bits, ratio, width
 
 LABELS, LENGTHS, LISTS, EDGES, ORDER = 1, 2, 3, 4, 5
+ZONES = 129  # skippable: the seed and zones of lists that are written out
 RUNS = PACKED = 1
 SEEDED = 2
 
 # Each section type's name, and the names of its codecs.
 _SECTIONS = {
     LABELS: ("labels", label_codecs.NAMES),
-    LENGTHS: ("lengths", {RUNS: "runs"}),
+    LENGTHS: ("lengths", {RUNS: "runs"} | zone_codecs.NAMES),
     LISTS: ("lists", {PACKED: "packed", SEEDED: "seeded"}),
     EDGES: ("edges", edge_codecs.NAMES),
     ORDER: ("order", {PACKED: "packed"}),
 }
+
+
+class Zoning(NamedTuple):
+    """A file's zones, not yet decoded."""
+
+    codec: int
+    counts: zone_codecs.Counts
+    seed: int | None
 
 
 class Outline(NamedTuple):
@@ -28,11 +38,16 @@ class Outline(NamedTuple):
     header: Header
     sections: dict[int, Section]
     extras: list[Section]
+    zoning: Zoning | None
     report: Report
 
 
-def outline(data: memoryview) -> Outline:
-    """Takes a pass for the checksum, and no memory that depends on the file."""
+def outline(data: memoryview, *, skip_zones: bool = False) -> Outline:
+    """Takes a pass for the checksum, and no memory that depends on the file.
+
+    Args:
+        skip_zones: pass over the skippable `zones` section as if it were unknown.
+    """
     frame = container.split(data)
     is_plan = frame.kind == container.PLAN
     sections = {s.type: s for s in frame.sections if s.type < container.SKIPPABLE}
@@ -48,17 +63,26 @@ def outline(data: memoryview) -> Outline:
         raise DamagedError(f"its sections are not exactly {names}")
     header = headers.unpack(frame.header, plan=is_plan)
     extras = frame.sections[len(sections) :]
+    zoning = _zoning(sections, [] if skip_zones else extras, header)
 
     sizes = [_measure(section, header) for section in frame.sections]
+    if zoning and sections[LENGTHS].codec == RUNS:
+        place = [section.type for section in frame.sections].index(ZONES)
+        sizes[place] |= {"name": "zones", "codec": zone_codecs.NAMES[zoning.codec]}
+        extras = [section for section in extras if section.type != ZONES]
     sizes.insert(0, {"name": "header", "codec": "msgpack", "bits": 8 * len(frame.header)})
     framing = 8 * frame.size - sum(size["bits"] for size in sizes)
     sizes.append({"name": "framing", "codec": "crc32", "bits": framing})
     report = describe(header, is_plan=is_plan) | {"file_bytes": frame.size, "sections": sizes}
+    if zoning:
+        _, counts, seed = zoning
+        report |= {"zones": counts.zones, "pinned": counts.pinned, "promised_spare": counts.spare}
+        report["seed"] = seed
     if not is_plan:
         packed = sections[LISTS].codec == sections[EDGES].codec == PACKED
         report["coding"] = "paper" if packed else "compact"
         report["real_ratio"] = ratio(8 * frame.size, header.n, header.provenance.m)
-    return Outline(is_plan, header, sections, extras, report)
+    return Outline(is_plan, header, sections, extras, zoning, report)
 
 
 def describe(header: Header, *, is_plan: bool) -> Report:
@@ -79,6 +103,9 @@ def describe(header: Header, *, is_plan: bool) -> Report:
         "fingerprint": f"{origin.fingerprint:016x}",
         "palette": header.palette,
         "list_volume": header.list_volume,
+        "zones": 1,
+        "pinned": 0,
+        "promised_spare": None,
         "coding": None,
         **(dict.fromkeys(drawn) if is_plan else drawn),
         "real_ratio": None,
@@ -93,6 +120,20 @@ def packing(type_: int, header: Header) -> tuple[int, int, str]:
         ORDER: (header.n, header.n),
     }[type_]
     return count, width(values), _SECTIONS[type_][0]
+
+
+def _zoning(sections: dict[int, Section], extras: list[Section], header: Header) -> Zoning | None:
+    _, codec, payload = sections[LENGTHS]
+    if codec != RUNS:
+        if LISTS in sections and sections[LISTS].codec != SEEDED:
+            raise DamagedError("zoned lengths need seeded lists")
+        return Zoning(codec, zone_codecs.counts_of(memoryview(payload), header), header.seed)
+    for type_, codec, payload in extras if LISTS in sections and header.seed is None else ():
+        if type_ == ZONES and codec in zone_codecs.NAMES:
+            with suppress(DamagedError):  # a skippable section cannot make a file invalid
+                counts = zone_codecs.counts_of(memoryview(payload)[8:], header)
+                return Zoning(codec, counts, int.from_bytes(payload[:8], "little"))
+    return None
 
 
 def _measure(section: Section, header: Header) -> Report:

@@ -47,3 +47,11 @@ def schedule(
                 order[placed] = later[i]
                 placed += waiting[later[i]] == 0
     return placed
+
+
+def count_down(const uint32_t[:, ::1] pairs, int64_t[::1] counts):
+    """Take one from each pair's later vertex."""
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(pairs.shape[0]):
+            counts[pairs[i, 1]] -= 1

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 from psacert.runtime.kernel cimport prefetch, upcoming, word
 
@@ -50,3 +50,16 @@ def direct(const uint64_t[::1] keys, const uint32_t[::1] ranks, uint32_t[:, ::1]
             downward = ranks[keys[i] >> 32] > ranks[<uint32_t>keys[i]]
             pairs[i, downward] = keys[i] >> 32
             pairs[i, 1 - downward] = <uint32_t>keys[i]
+
+
+def renumber(const uint64_t[::1] keys, const int32_t[::1] numbers, uint64_t[::1] kept):
+    """Keep the edges whose two ends have a number that is not negative; returns how many."""
+    cdef Py_ssize_t i, count = 0
+    cdef int32_t u, v
+    with nogil:
+        for i in range(keys.shape[0]):
+            prefetch(&numbers[upcoming(keys, i)])
+            u, v = numbers[keys[i] >> 32], numbers[<uint32_t>keys[i]]
+            kept[count] = <uint64_t><uint32_t>u << 32 | <uint32_t>v
+            count += (u | v) >= 0
+    return count

@@ -72,21 +72,27 @@ cdef int draw_long(
 
 
 def draw(
-    const int64_t[::1] offsets, Py_ssize_t first, Py_ssize_t stop, uint32_t palette,
-    uint64_t seed, uint64_t attempt, uint32_t[::1] colors, uint32_t[::1] scratch,
+    const int64_t[::1] offsets, Py_ssize_t first, Py_ssize_t stop, const uint32_t[::1] starts,
+    const uint32_t[::1] sizes, const uint32_t[::1] zone_of, uint64_t seed, uint64_t attempt,
+    uint32_t[::1] colors, uint32_t[::1] scratch,
 ):
-    cdef Py_ssize_t v, i, length
+    """With no `zone_of`, every vertex is in zone 0."""
+    cdef Py_ssize_t v, i, length, zone
     cdef uint32_t *out
     with nogil:
         for v in range(first, stop):
             length, out = offsets[v + 1] - offsets[v], &colors[offsets[v]]
-            if length == palette:
+            zone = zone_of[v] if zone_of.shape[0] else 0
+            if length == sizes[zone]:
                 for i in range(length):
                     out[i] = i
             elif length <= SHORT:
-                draw_short(vertex_key(seed, attempt, v), palette, length, out)
+                draw_short(vertex_key(seed, attempt, v), sizes[zone], length, out)
             else:
-                draw_long(vertex_key(seed, attempt, v), palette, length, out, &scratch[0])
+                draw_long(vertex_key(seed, attempt, v), sizes[zone], length, out, &scratch[0])
+            if starts[zone]:
+                for i in range(length):
+                    out[i] += starts[zone]
 
 
 def vertex_keys(uint64_t seed, uint64_t stream, uint64_t[::1] out):

@@ -75,6 +75,21 @@ class Certificate:
         return len(self.lists.colors)
 
     @cached_property
+    def spare(self) -> int | None:
+        """How many colors every vertex may lose with recovery still certain; None if n is 0.
+
+        A negative spare promises nothing beyond the default recovery.
+        """
+        return int(self.spares().min()) if self.n else None
+
+    def spares(self) -> I64:
+        """By vertex: its list's length, less one, less its earlier conflict neighbors."""
+        spares = np.diff(self.lists.offsets)
+        _certificate.count_down(self.conflict_edges, spares)
+        spares -= 1
+        return spares
+
+    @cached_property
     def schedule(self) -> Schedule:
         schedule = Schedule(
             np.zeros(self.n + 1, np.int64),

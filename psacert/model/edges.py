@@ -93,3 +93,12 @@ def first_clash(blocks: Iterable[U64], colors: U32) -> int | None:
         if (index := _edges.first_clash(keys, colors)) >= 0:
             return int(keys[index])
     return None
+
+
+def renumbered(blocks: Iterable[U64], numbers: Array) -> U64:
+    """A fold step: the edges under new, ascending 32-bit numbers. A vertex with -1 is left out."""
+    found = [np.empty(0, np.uint64)]
+    for keys in blocks:
+        kept = np.empty(len(keys), np.uint64)
+        found.append(kept[: _edges.renumber(keys, numbers, kept)].copy())
+    return np.concatenate(found)

@@ -11,8 +11,8 @@ import numpy as np
 
 from psacert.model import edges, lists
 from psacert.model.edges import EdgeStore
-from psacert.model.labels import Labels
-from psacert.runtime.arrays import U32, U64, frozen
+from psacert.model.labels import IntegerLabels, Labels
+from psacert.runtime.arrays import I64, U32, U64, Mask, frozen
 from psacert.runtime.files import File
 
 
@@ -72,13 +72,26 @@ class Graph:
     @property
     def edges(self) -> U32:
         """An (m, 2) array of vertex numbers u < v, in ascending order."""
+        return edges.pairs_of(self.edge_keys)
+
+    @property
+    def edge_keys(self) -> U64:
+        if isinstance(self.store, edges.EdgesInMemory):
+            return self.store.keys
         shares: Iterator[list[U64]] = self.store.fold(list)
-        blocks = [block for share in shares for block in share]
-        return edges.pairs_of(np.concatenate([np.empty(0, np.uint64), *blocks]))
+        return np.concatenate(
+            [np.empty(0, np.uint64), *(block for share in shares for block in share)]
+        )
 
     def conflict_keys(self, drawn: lists.Lists) -> U64:
         _ = drawn.signatures  # computed once, before the threads ask for them
         return np.concatenate(list(self.store.fold(lists.intersecting, drawn)))
+
+    def induced(self, chosen: Mask) -> Graph:
+        """The graph on some vertices, each labeled by its number in this one."""
+        numbers = np.where(chosen, np.cumsum(chosen, dtype=np.int32), 0) - 1
+        keys = np.concatenate(list(self.store.fold(edges.renumbered, numbers)))
+        return of_keys(np.flatnonzero(chosen), keys)
 
     def __repr__(self) -> str:
         return f"<Graph n={self.n} m={self.m}>"
@@ -125,3 +138,9 @@ def assemble(
         "warnings": warnings,
     }
     return Graph._of(labels, frozen(degrees), fingerprint % 2**64, reading, store)
+
+
+def of_keys(labels: I64, keys: U64) -> Graph:
+    """A graph that was made, not read. Both arrays strictly ascend."""
+    store = edges.EdgesInMemory(keys)
+    return assemble(IntegerLabels(labels), store, rows=len(keys), loops=0, files=[], warnings=[])

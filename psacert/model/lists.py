@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from psacert.model import _lists
+from psacert.model.zones import Zones
 from psacert.runtime import parallel
 from psacert.runtime.arrays import I64, U32, U64, frozen, offsets_of, spans_by_volume
 
 # The generator's streams under 2³² are the attempts' lists. These lie apart from all of them.
 PLAN_STREAM = 2**32
 PICK_STREAM = 2**32 + 1
+STAND_IN_STREAM = 2**32 + 2
+SEARCH_STREAM = 2**32 + 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +28,7 @@ class Lists:
     colors: U32
     # The seed and attempt, if the lists were drawn in this process rather than read.
     drawn_from: tuple[int, int] | None = None
+    zones: Zones | None = None
 
     def __post_init__(self) -> None:
         frozen(self.offsets)
@@ -45,8 +49,8 @@ class Lists:
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker rebuilds drawn lists faster than a network would carry them.
         if self.drawn_from:
-            return draw, (self.lengths(), self.palette, *self.drawn_from)
-        return Lists, (self.palette, self.offsets, self.colors)
+            return draw, (self.lengths(), self.palette, *self.drawn_from, self.zones)
+        return Lists, (self.palette, self.offsets, self.colors, None, self.zones)
 
     def lengths(self) -> U32:
         lengths = np.empty(len(self), np.uint32)
@@ -71,7 +75,9 @@ class Lists:
         """The first vertex whose list is not the one that this seed and attempt give."""
         if self.drawn_from == (seed, attempt):
             return None
-        differs = draw(self.lengths(), self.palette, seed, attempt).colors != self.colors
+        differs = (
+            draw(self.lengths(), self.palette, seed, attempt, self.zones).colors != self.colors
+        )
         if not differs.any():
             return None
         return int(np.searchsorted(self.offsets, differs.argmax(), side="right")) - 1
@@ -94,17 +100,22 @@ class Lists:
         return positions
 
 
-def draw(lengths: U32, palette: int, seed: int, attempt: int) -> Lists:
-    """The lists that the format's generator gives. Each length is from 1 to `palette`."""
+def draw(lengths: U32, palette: int, seed: int, attempt: int, zones: Zones | None = None) -> Lists:
+    """The lists that the format's generator gives. Each length is from 1 to its zone's size."""
     offsets = offsets_of(lengths)
     colors = np.empty(offsets[-1], np.uint32)
 
+    whole = np.array([0], np.uint32), np.array([palette], np.uint32), np.empty(0, np.uint32)
+    starts, sizes, of = whole if zones is None else (zones.starts, zones.sizes, zones.of)
+
     def fill(span: slice) -> None:
         scratch = np.empty(3 * int(lengths[span].max()), np.uint32)
-        _lists.draw(offsets, span.start, span.stop, palette, seed, attempt, colors, scratch)
+        _lists.draw(
+            offsets, span.start, span.stop, starts, sizes, of, seed, attempt, colors, scratch
+        )
 
     parallel.run(fill, spans_by_volume(offsets))
-    return Lists(palette, offsets, colors, (seed, attempt))
+    return Lists(palette, offsets, colors, (seed, attempt), zones)
 
 
 def random_words(n: int, seed: int, stream: int) -> U64:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from psacert.model.labels import Labels
 from psacert.model.provenance import Extras, Provenance
+from psacert.model.zones import Zones
 from psacert.runtime.arrays import U32, frozen, inverse
 
 
@@ -25,6 +26,7 @@ class Plan:
     provenance: Provenance
     exposure: U32  # empty in a plan from a file, until it has been checked against its graph
     extras: Extras = ()
+    zones: Zones | None = None  # of a plan that was asked to have them, even if it has only one
 
     def __post_init__(self) -> None:
         frozen(self.budgets)
@@ -45,8 +47,18 @@ class Plan:
 
     @property
     def failure_bound(self) -> float:
-        """An upper bound on the chance that one draw of lists fails to recover."""
+        """An upper bound on the chance that one draw fails to recover, or to have the spare."""
         return self.provenance.failure_bound
+
+    @property
+    def list_zones(self) -> Zones | None:
+        """The zones of its certificates, which have none where the paper's form will do."""
+        return None if self.zones is None or self.zones.say_nothing(self.palette) else self.zones
+
+    @property
+    def spare(self) -> int | None:
+        """The spare that each of its certificates will have at least, if it promises one."""
+        return None if self.zones is None else self.zones.spare
 
     def __repr__(self) -> str:
         return f"<Plan n={self.n} palette={self.palette} list_volume={self.list_volume}>"

@@ -1,1 +1,1 @@
-"""From a graph to a plan, and to a forecast of it. Nothing here ever sees a drawn list."""
+"""From a graph to a plan, and to a forecast of it. Nothing here sees a certificate's lists."""

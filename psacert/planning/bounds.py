@@ -19,6 +19,12 @@ _DENSE = 0.5  # the paper's β: an exposure of this share of the palette is dens
 def structure(graph: Graph, plan: Plan) -> Report:
     origin, exposure = plan.provenance, plan.exposure
     profile = theta = None
+    if plan.list_zones:  # the paper's bounds speak of one zone and no spare
+        found = {
+            "degeneracy": Orders(graph).peel.smallest_palette - 1,
+            "max_exposure": int(exposure.max()),
+        }
+        return found | dict.fromkeys(("audit", "dense_exposure", "theta"))
     if origin.order == "peel":
         profile = exposure
     elif graph.in_memory:

@@ -1,4 +1,4 @@
-"""The closed-form budget rules: the paper's λ, its optimum h, and its three baselines."""
+"""The budget rules: the paper's λ, its optimum h, and its three baselines."""
 
 from __future__ import annotations
 
@@ -28,6 +28,11 @@ class Goal(NamedTuple):
     @property
     def allowance(self) -> Allowance:
         return Allowance(max(self.graph.n, 1), self.delta, self.alpha)
+
+    @property
+    def total_risk(self) -> float:
+        """A hair under δ, so that rounding cannot tip the true bound over it."""
+        return self.graph.n * math.exp(-self.allowance.depth) * (1 - 1e-9)
 
 
 class Allowance(NamedTuple):
@@ -124,11 +129,14 @@ def _rounded_up(lengths: Array, palette: int) -> U32:
     return rounded
 
 
-# By the name of a budget rule, or of a baseline method. Tuned budgets have no closed form.
-CLOSED_FORMS = {
-    "paper": paper,
-    "exact": exact,
-    "apst": apst,
-    "apst-proof": apst_proof,
-    "uniform": uniform,
-}
+def tuned(order: Order, goal: Goal) -> U32:
+    from psacert.planning import tuning  # which starts from `exact`
+
+    return tuning.tuned(order, goal)
+
+
+# By the name of a budget rule, or of a baseline method.
+RULES = {
+    "paper": paper, "exact": exact, "tuned": tuned,
+    "apst": apst, "apst-proof": apst_proof, "uniform": uniform,
+}  # fmt: skip

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psacert.model.graph import Graph
+from psacert.model.plan import Plan
 from psacert.model.provenance import width
 from psacert.planning import _expectation
 from psacert.runtime import parallel
@@ -73,6 +74,21 @@ def expect(graph: Graph, lengths: U32, palette: int, *, neighbors: bool = False)
         by_span.astype(float) / _expectation.UNIT,
         volume,
     )
+
+
+def expect_of(graph: Graph, plan: Plan) -> Expectation:
+    if plan.zones is None:
+        return expect(graph, plan.budgets, plan.palette)
+    # Only the open zone has conflicts, and a list of no colors meets none.
+    size, inside = plan.zones.open_zone()[1], plan.zones.in_open_zone()
+    found = Expectation(plan.n, 1, 0, 0.0, np.zeros(_SPANS), np.zeros(0, np.uint64))
+    if size:
+        found = expect(graph, plan.budgets * inside, size)
+    if (preset := inside & plan.zones.pinned).any():  # two such neighbors never share a color
+        apart = expect(graph, plan.budgets * preset, size)
+        by_span = np.maximum(found.by_span - apart.by_span, 0)
+        found = found._replace(conflict_edges=float(by_span.sum()), by_span=by_span)
+    return found._replace(palette=plan.palette, list_volume=plan.list_volume)
 
 
 def _expect(

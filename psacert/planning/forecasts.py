@@ -1,22 +1,24 @@
-"""What encoding a graph will give, worked out without drawing a list."""
+"""What encoding a graph will give, worked out before any of its lists is drawn."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from psacert.codec import container, content
-from psacert.codec import header as headers
-from psacert.codec.container import Section
-from psacert.codec.outline import EDGES, LISTS, describe
+from psacert.codec import content
+from psacert.codec.outline import describe
 from psacert.errors import PlanError, option
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report, edge_list_bits, ratio
 from psacert.planning.bounds import structure
-from psacert.planning.edge_size import compact_edge_bits
-from psacert.planning.expectation import expect
+from psacert.planning.expectation import expect_of
 from psacert.planning.orders import Orders
-from psacert.planning.planner import Settings, make_plan, settle
+from psacert.planning.planner import make_plan
+from psacert.planning.settings import Settings, settle
+from psacert.planning.sizes import expected_sections
+from psacert.planning.zoning import Zoning
 from psacert.runtime import options
 from psacert.runtime.progress import phase
 
@@ -46,46 +48,41 @@ def compare(graph: Graph, asked: Settings) -> list[Report]:
 def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
     """In each coding, the expected bytes of plans like this one over a range of palettes."""
     origin = plan.provenance
-    smallest = int(plan.exposure.max(initial=0)) + 1
-    largest = min(4 * max(plan.palette, graph.max_degree + 1), options.MAX_PALETTE)
-    palettes = sorted(
-        {*np.geomspace(smallest, largest, 12).round().astype(int).tolist(), plan.palette}
-    )
     orders = Orders(graph, origin.plan_seed)
     same = {
         name: getattr(origin, name) for name in ("method", "budgets", "delta", "alpha", "plan_seed")
     }
+    largest = min(4 * max(plan.palette, graph.max_degree + 1), options.MAX_PALETTE)
 
-    def size(coding: str, palette: int) -> int:
-        other = make_plan(orders, settle(**same, coding=coding, palette=palette))
-        return int(sizes(graph, other, coding)["expected_file_bytes"])
+    def curve(coding: str, smallest: int, plan_for: Callable[[int], Plan]) -> dict[int, int]:
+        steps = np.geomspace(min(smallest, plan.palette), largest, 7 if plan.zones else 12)
+        plans = map(plan_for, sorted({*steps.round().astype(int).tolist(), plan.palette}))
+        return {each.palette: sizes(graph, each, coding)["expected_file_bytes"] for each in plans}
 
-    return {coding: {q: size(coding, q) for q in palettes} for coding in options.CODINGS}
+    if plan.zones:
+        zoning = Zoning(orders, settle(**same, zones=True, spare=plan.spare))
+        return {"compact": curve("compact", zoning.least_palette(), zoning.plan)}
+    smallest = int(plan.exposure.max(initial=0)) + 1
+    return {
+        coding: curve(coding, smallest, partial(_replanned, orders, settle(**same, coding=coding)))
+        for coding in options.CODINGS
+    }
+
+
+def _replanned(orders: Orders, settings: Settings, palette: int) -> Plan:
+    return make_plan(orders, settings._replace(palette=palette))
 
 
 def sizes(graph: Graph, plan: Plan, coding: str) -> Report:
-    """The side sections are measured; the lists and edges are expectations."""
-    expected = expect(graph, plan.budgets, plan.palette)
-    count = round(expected.conflict_edges)
-    header = headers.pack(
-        content.header_of(plan)._replace(seed=2**32, conflict_edges=count), plan=False
-    )
-    labels, lengths = content.side_sections(plan.labels, plan.budgets)
-    bits = {
-        "header": 8 * len(header),
-        "labels": 8 * len(labels.payload),
-        "lengths": 8 * len(lengths.payload),
-        "lists": plan.list_volume * expected.color_bits(coding),
-        "edges": round(expected.conflict_edges * expected.edge_bits("paper")),
-    }
-    if coding == "compact":
-        bits["edges"] = round(compact_edge_bits(graph, plan, expected))
-    empty = [Section(type_, 1, b"") for type_ in (labels.type, lengths.type, LISTS, EDGES)]
-    bits["framing"] = 8 * len(container.join(container.CERTIFICATE, b"", empty))
+    expected = expect_of(graph, plan)
+    bits = expected_sections(graph, plan, coding, expected)
     file_bytes = sum((size + 7) // 8 for size in bits.values())
     squares = float(np.square(graph.degrees, dtype=float).sum())
     p95, p99 = np.percentile(plan.budgets, [95, 99]).tolist() if plan.n else (0.0, 0.0)
     described = describe(content.header_of(plan), is_plan=True)
+    if zones := plan.list_zones:
+        described |= {"zones": len(zones), "pinned": int(np.count_nonzero(zones.pinned))}
+        described["promised_spare"] = zones.spare
     unsampled = ("kind", "seed", "attempts", "conflict_edges", "ideal_ratio", "real_ratio")
     return {key: value for key, value in described.items() if key not in unsampled} | {
         "coding": coding,
@@ -115,12 +112,21 @@ def _verdict(report: Report) -> str:
     advice = f"a larger {option('palette')} keeps fewer edges"
     if not compact or report["budgets"] != "tuned":
         advice = f"{option('best', True)} gives the smallest file"
+    if report["zones"] > 1 or report["promised_spare"] is not None:
+        advice = f"a larger {option('palette')} may give a smaller file"
+        if report["list_volume"] == report["n"] and not kept:
+            advice = f"{option('spare', 1)} would let the receiver recolor"
     cause = (
         f"a vertex has at most {report['max_exposure']:,} earlier neighbors for "
         f"{report['palette']:,} colors, and {kept:.1%} of the edges are kept"
     )
+    if report["pinned"]:
+        cause = (
+            f"{report['pinned']:,} of {report['n']:,} vertices are pinned, and {kept:.1%} of the "
+            "edges are kept"
+        )
     if real < 1:
-        if compact and ideal >= 1:
+        if compact and ideal >= 1 and not report["pinned"]:
             cause += ", but the lists come from the seed"
         return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
     bits = {section["name"]: section["bits"] for section in report["expected_sections"]}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from psacert.model.graph import Graph
 from psacert.model.lists import PLAN_STREAM, random_words
 from psacert.planning import _orders
 from psacert.runtime import parallel
-from psacert.runtime.arrays import I64, U32, U64, inverse, offsets_of, stable_ranks
+from psacert.runtime.arrays import I64, U32, U64, Mask, inverse, offsets_of, stable_ranks
 
 
 class Order(NamedTuple):
@@ -40,7 +40,7 @@ class Orders:
     def peel(self) -> Order:
         """A minimum-degree removal sequence, reversed. Exposure is the degree at removal."""
         n, degrees = self.graph.n, self.graph.degrees
-        starts, neighbors = _adjacency(self.graph)
+        starts, neighbors = self.adjacency
         ranks, profile = np.empty(n, np.uint32), np.empty(n, np.uint32)
         if self.plan_seed is not None:
             _orders.peel_by_priority(
@@ -67,10 +67,18 @@ class Orders:
     @cached_property
     def core(self) -> Order:
         """Descending core number, then as `degree`."""
+        return self._order("core", _descending(self.core_numbers, inverse(self.degree.ranks)))
+
+    @cached_property
+    def core_numbers(self) -> U32:
         removal = inverse(self.peel.ranks)[::-1]
-        core_numbers = np.empty(self.graph.n, np.uint32)
-        core_numbers[removal] = np.maximum.accumulate(self.peel.exposure[removal])
-        return self._order("core", _descending(core_numbers, inverse(self.degree.ranks)))
+        numbers = np.empty(self.graph.n, np.uint32)
+        numbers[removal] = np.maximum.accumulate(self.peel.exposure[removal])
+        return numbers
+
+    @cached_property
+    def adjacency(self) -> tuple[I64, U32]:
+        return _adjacency(self.graph)
 
     @cached_property
     def random(self) -> Order:
@@ -80,6 +88,9 @@ class Orders:
     def _shuffled(self) -> U32:
         words = random_words(self.graph.n, self.plan_seed or 0, PLAN_STREAM)
         return np.argsort(words).astype(np.uint32)
+
+    def induced(self, chosen: Mask) -> Self:
+        return self if chosen.all() else type(self)(self.graph.induced(chosen), self.plan_seed)
 
     def _order(self, name: str, ranks: U32) -> Order:
         return Order(name, ranks, exposure_of(self.graph, ranks))

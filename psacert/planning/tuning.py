@@ -31,14 +31,11 @@ class _Classes(NamedTuple):
     risk: F64
 
 
-def tuned(order: Order, goal: Goal) -> tuple[U32, float]:
-    """The budgets, and the bits that they are expected to take."""
+def tuned(order: Order, goal: Goal) -> U32:
     # The exact budgets meet δ too, so starting from them can only help.
     lengths = budgets.exact(order, goal)
     if not goal.graph.m:
-        return lengths, 0.0
-    # A hair under δ, so that rounding cannot tip the true bound over it.
-    budget = goal.graph.n * math.exp(-goal.allowance.depth) * (1 - 1e-9)
+        return lengths
     row_of, offered, risk = _offers(order.exposure, goal)
     best, least = lengths, math.inf
     for round_ in range(_ROUNDS + 1):
@@ -54,11 +51,11 @@ def tuned(order: Order, goal: Goal) -> tuple[U32, float]:
         _expectation.classify(order.exposure, row_of, expected.neighbor_volume, _COLUMNS, member_of)
         present, classes = _classes(member_of, offered, risk, expected, goal)
         table = np.zeros(len(risk) * _COLUMNS, np.uint32)
-        table[present] = offered[_choose(classes, budget)]
+        table[present] = offered[_choose(classes, goal.total_risk)]
         previous, lengths = lengths, table[member_of]
         if np.array_equal(previous, lengths):
             break
-    return best, least
+    return best
 
 
 def _offers(exposure: U32, goal: Goal) -> tuple[U32, I64, F64]:

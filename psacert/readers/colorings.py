@@ -25,10 +25,10 @@ _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 
 
-def rows_of(given: ColorSource, labels: Labels) -> Iterable[Any]:
+def rows_of(given: ColorSource, labels: Labels, owner: str = "certificate") -> Iterable[Any]:
     """(label, color) rows from a file, from pairs, or from a mapping to one color or several."""
     if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
-        return read_rows(cast(files.File, given), labels)
+        return read_rows(cast(files.File, given), labels, owner)
     if isinstance(given, np.ndarray) and given.shape == (len(labels),):  # as `Coloring.array`
         return zip(labels, given.tolist(), strict=True)
     if hasattr(given, "items"):  # a mapping, or a pandas series
@@ -42,12 +42,12 @@ def rows_of(given: ColorSource, labels: Labels) -> Iterable[Any]:
     return given
 
 
-def numbered_rows(given: ColorSource, labels: Labels) -> Rows:
+def numbered_rows(given: ColorSource, labels: Labels, owner: str = "certificate") -> Rows:
     """The vertex numbers and the colors of (label, color) rows."""
     if isinstance(given, Coloring) and given.labels == labels:
         return Rows(np.arange(len(labels), dtype=np.uint32), given.array)
     named, colors = [], []
-    for row in rows_of(given, labels):
+    for row in rows_of(given, labels, owner):
         try:
             label, color = row
             hash(label)
@@ -59,11 +59,11 @@ def numbered_rows(given: ColorSource, labels: Labels) -> Rows:
         named.append(label)
     vertices = labels.locate(named)
     if len(unknown := np.flatnonzero(vertices < 0)):
-        raise ColoringError(f"the certificate has no vertex {named[unknown[0]]!r:.60}")
+        raise ColoringError(f"the {owner} has no vertex {named[unknown[0]]!r:.60}")
     return Rows(vertices.astype(np.uint32), np.array(colors, np.uint32))
 
 
-def read_rows(source: files.File, labels: Labels) -> list[tuple[Label, Any]]:
+def read_rows(source: files.File, labels: Labels, owner: str) -> list[tuple[Label, Any]]:
     with files.opened(source) as (file, name), files.explained(name, "read"):
         data = file.read()
     plain: dict[str, Label] = {}
@@ -85,7 +85,7 @@ def read_rows(source: files.File, labels: Labels) -> list[tuple[Label, Any]]:
         found = [known.get(text, text) for _, text, _ in rows]
     if len(unknown := np.flatnonzero(labels.locate(found) < 0)):
         place, text, _ = rows[unknown[0]]
-        raise ColoringError(f"{name}, {place}: the certificate has no vertex {text!r:.60}")
+        raise ColoringError(f"{name}, {place}: the {owner} has no vertex {text!r:.60}")
     return [(label, color) for label, (_, _, color) in zip(found, rows, strict=True)]
 
 

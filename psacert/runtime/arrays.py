@@ -7,6 +7,7 @@ import numpy as np
 from psacert.runtime import _arrays, parallel
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Mask: TypeAlias = np.ndarray[Any, np.dtype[np.bool]]
 U8: TypeAlias = np.ndarray[Any, np.dtype[np.uint8]]
 U32: TypeAlias = np.ndarray[Any, np.dtype[np.uint32]]
 U64: TypeAlias = np.ndarray[Any, np.dtype[np.uint64]]

@@ -31,6 +31,7 @@ DEFAULT_DELTA = 0.05
 DEFAULT_ATTEMPTS = 32
 MAX_SEED = 2**64 - 1
 MAX_PALETTE = 2**32 - 1
+MAX_SPARE = 2**20
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> str:

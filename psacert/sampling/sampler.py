@@ -7,25 +7,30 @@ from psacert.model import edges, lists
 from psacert.model.certificate import Certificate
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
-from psacert.planning.expectation import expect
+from psacert.planning.expectation import expect_of
 from psacert.recovery.greedy import recover
 from psacert.runtime import memory
 from psacert.runtime.progress import phase
 
 
 def sample(graph: Graph, plan: Plan, seed: int, attempts: int, limit: int) -> Certificate:
-    """The first draw that recovery can color. The plan has been fitted to the graph."""
+    """The first draw that recovers, or has the plan's spare. The plan is fitted to the graph."""
     _require_room(graph, plan, limit)
     for attempt in range(attempts):
         certificate = draw(graph, plan, seed, attempt)
+        if plan.spare is not None:
+            if certificate.spares().min() >= plan.spare:  # which makes recovery certain
+                return certificate
+            continue
         with suppress(RecoveryError):
             recover(certificate)
             return certificate
     origin = plan.provenance
     is_short = origin.alpha < 1 or origin.order == "random"
     remedy = f"raise {option('alpha')}" if is_short else f"lower {option('delta')}"
+    failure = "recovery failed" if plan.spare is None else "the spare fell short"
     raise RecoveryError(
-        f"recovery failed on each of {attempts} draws (the plan's failure bound is "
+        f"{failure} on each of {attempts} draws (the plan's failure bound is "
         f"{plan.failure_bound:.3g}); {remedy} for longer lists, or raise {option('attempts')}"
     )
 
@@ -33,7 +38,7 @@ def sample(graph: Graph, plan: Plan, seed: int, attempts: int, limit: int) -> Ce
 def draw(graph: Graph, plan: Plan, seed: int, attempt: int) -> Certificate:
     """One draw, which recovery may or may not be able to color."""
     with phase("sampling"):
-        drawn = lists.draw(plan.budgets, plan.palette, seed, attempt)
+        drawn = lists.draw(plan.budgets, plan.palette, seed, attempt, plan.list_zones)
     with phase("conflict"):
         pairs = edges.directed_by(graph.conflict_keys(drawn), plan.ranks)
         return Certificate(graph.labels, drawn, pairs, seed, attempt + 1, plan.provenance)
@@ -46,6 +51,7 @@ def _require_room(graph: Graph, plan: Plan, limit: int) -> None:
         return 56 * plan.n + 8 * plan.list_volume + 40 * conflict_edges
 
     memory.require(need(0), limit, "the certificate")
-    if need(graph.m * min(1, int(plan.budgets.max(initial=0)) ** 2 / plan.palette)) > limit:
-        expected = expect(graph, plan.budgets, plan.palette).conflict_edges
+    share = 1 if plan.zones else min(1, int(plan.budgets.max(initial=0)) ** 2 / plan.palette)
+    if need(graph.m * share) > limit:
+        expected = expect_of(graph, plan).conflict_edges
         memory.require(need(expected), limit, "the certificate")

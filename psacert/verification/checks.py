@@ -9,6 +9,7 @@ from psacert.model.coloring import Coloring, Rows
 from psacert.model.graph import Graph
 from psacert.model.labels import Label, Labels, sort_key
 from psacert.model.provenance import Report
+from psacert.model.zones import Zones
 from psacert.recovery.greedy import recover
 from psacert.runtime import parallel
 from psacert.runtime.arrays import U32
@@ -27,6 +28,35 @@ def recovered(certificate: Certificate) -> Coloring:
         return recover(certificate)
     except RecoveryError as error:
         raise VerificationError(str(error)) from None
+
+
+def check_degrees(certificate: Certificate) -> None:
+    counts = np.bincount(certificate.conflict_edges.ravel(), minlength=1)
+    if (most := counts.max()) > certificate.provenance.max_degree:
+        raise VerificationError(
+            f"vertex {certificate.labels.show(int(counts.argmax()))} has {most:,} conflict edges, "
+            f"more than the stated maximum degree of {certificate.provenance.max_degree:,}"
+        )
+
+
+def check_zones(certificate: Certificate, zones: Zones) -> None:
+    pairs = certificate.conflict_edges
+    if len(inside := np.flatnonzero(zones.pinned[pairs].all(axis=1))):
+        edge = _edge(certificate.labels, *pairs[inside[0]])
+        raise VerificationError(f"the conflict edge {edge} lies within a pinned zone")
+    if zones.spare is not None:
+        check_spare(certificate, zones.spare, f"the {zones.spare} that the file promises")
+
+
+def check_spare(certificate: Certificate, least: int, wanted: str) -> None:
+    if certificate.spare is not None and certificate.spare < least:
+        vertex = int(certificate.spares().argmin())
+        length = len(certificate.lists[vertex])
+        raise VerificationError(
+            f"the spare is {certificate.spare}, less than {wanted}: vertex "
+            f"{certificate.labels.show(vertex)} has a list of length {length}, and "
+            f"{length - 1 - certificate.spare} earlier conflict neighbors"
+        )
 
 
 def check_seed(certificate: Certificate, seed: int) -> None:

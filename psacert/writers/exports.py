@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from psacert.model.certificate import Certificate
 from psacert.model.lists import Lists
 from psacert.model.plan import Plan
@@ -17,7 +19,7 @@ _BATCH = 1 << 16
 def as_data(value: Certificate | Plan) -> Report:
     content = {"palette": value.palette, "labels": value.labels.tolist()}
     if isinstance(value, Plan):
-        return content | {"order": value.order.tolist(), "budgets": value.budgets.tolist()}
+        return content | {key: array.tolist() for key, array in _plan_arrays(value).items()}
     lists = _split(value.lists, value.lists.offsets)
     return content | {"lists": lists, "conflict_edges": value.conflict_edges.tolist()}
 
@@ -27,7 +29,7 @@ def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
     labels = map(value.labels.tolist, parallel.spans(value.n, _BATCH))
     arrays = {"labels": _joined(labels)}
     if isinstance(value, Plan):
-        arrays |= {"order": _items(value.order), "budgets": _items(value.budgets)}
+        arrays |= {key: _items(array) for key, array in _plan_arrays(value).items()}
     else:
         arrays |= {"lists": _lists(value.lists), "conflict_edges": _items(value.conflict_edges)}
     yield b'{"palette": %d' % value.palette
@@ -36,6 +38,14 @@ def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
         yield from items
         yield b"]"
     yield b"}\n"
+
+
+def _plan_arrays(plan: Plan) -> dict[str, Array]:
+    arrays: dict[str, Array] = {"order": plan.order, "budgets": plan.budgets}
+    if zones := plan.zones:
+        ranges = np.column_stack([zones.starts, zones.sizes])[zones.of]
+        arrays |= {"zones": ranges, "pinned": zones.pinned}
+    return arrays
 
 
 def _joined(batches: Iterable[list[object]]) -> Iterator[bytes]:

@@ -1,0 +1,50 @@
+"""Zones: the range of the palette that each vertex draws its list from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from psacert.runtime.arrays import U32, Mask, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Zone z is the `sizes[z]` colors from `starts[z]`, and vertex v is in zone `of[v]`.
+
+    A pinned zone is an independent set whose vertices have all of its colors. Any other is open.
+    """
+
+    starts: U32
+    sizes: U32
+    is_pinned: Mask
+    of: U32
+    spare: int | None = None  # what the plan promised
+
+    def __post_init__(self) -> None:
+        for array in (self.starts, self.sizes, self.is_pinned, self.of):
+            frozen(array)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def pinned(self) -> Mask:
+        """By vertex."""
+        return self.is_pinned[self.of]
+
+    def say_nothing(self, palette: int) -> bool:
+        """Whether this is the paper's case: one open zone of every color, and no promise."""
+        whole = len(self) == 1 and self.sizes[0] == palette and not self.is_pinned[0]
+        return bool(whole and self.spare is None)
+
+    def open_zone(self) -> tuple[int, int]:
+        """The start and the size of the first open zone; (0, 0) if all are pinned."""
+        found = np.flatnonzero(~self.is_pinned)[:1]
+        return int(self.starts[found].sum()), int(self.sizes[found].sum())
+
+    def in_open_zone(self) -> Mask:
+        """By vertex: whether its zone overlaps that one, as a preset color's may."""
+        start, size = self.open_zone()
+        ends = self.starts.astype(np.int64) + self.sizes
+        overlaps: Mask = (self.starts < start + size) & (ends > start)
+        return overlaps[self.of]

@@ -1,0 +1,261 @@
+# Plain graph coloring, on rows of ascending neighbors. Searches count their work, and never look
+# at a clock.
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+from psacert.runtime.kernel cimport below, bit_length, lower_bound, poll, prefetch
+
+cdef uint32_t NONE = 0xFFFFFFFFU
+
+cdef enum:
+    LEVELS = 4096  # DSATUR tells degrees apart up to this
+
+cdef struct State:
+    uint32_t saturation  # NONE once it has a color
+    uint32_t degree  # counts its uncolored neighbors
+    uint32_t above
+    uint32_t below
+    int64_t start  # of its row, kept here to save a cache miss
+    # A bit for each color beside it follows, in as many words as it takes.
+
+cdef struct Stacks:
+    uint64_t *states
+    Py_ssize_t stride
+    uint32_t *tops  # by saturation and degree; one more than a vertex, or 0
+    uint64_t *flags  # by saturation: a bit for each stack in use, then one for each such word
+
+
+def first_fit(
+    const int64_t[::1] starts, const uint32_t[::1] neighbors, const uint32_t[::1] order,
+    uint32_t[::1] marks, uint32_t[::1] colors,
+):
+    """Give each uncolored vertex in turn its least free color; returns one that has none, or -1.
+
+    `marks` holds a zero for each color, and one more.
+    """
+    cdef Py_ssize_t step, i, stuck = -1, count = order.shape[0]
+    cdef uint32_t v, color, limit = marks.shape[0] - 1
+    with nogil:
+        for step in range(count):
+            poll(step)
+            if step + 12 < count:
+                prefetch(&starts[order[step + 12]])
+                prefetch(&colors[order[step + 12]])
+                prefetch(&neighbors[starts[order[step + 8]]])
+                v = order[step + 3]
+                for i in range(starts[v], min(starts[v + 1], starts[v] + 16)):
+                    prefetch(&colors[neighbors[i]])
+            v = order[step]
+            if colors[v] != NONE:
+                continue
+            for i in range(starts[v], starts[v + 1]):
+                marks[min(colors[neighbors[i]], limit)] = step + 1
+            color = 0
+            while color < limit and marks[color] == step + 1:
+                color += 1
+            if color == limit:
+                stuck = v
+                break
+            colors[v] = color
+    return stuck
+
+
+cdef inline State *state_of(Stacks *stacks, uint32_t v) noexcept nogil:
+    return <State *>(stacks.states + v * stacks.stride)
+
+
+cdef inline void push(Stacks *stacks, uint32_t v) noexcept nogil:
+    cdef State *state = state_of(stacks, v)
+    cdef size_t level = min(state.degree, <uint32_t>LEVELS - 1)
+    cdef uint32_t *top = stacks.tops + <size_t>LEVELS * state.saturation + level
+    cdef uint64_t *flags = stacks.flags + 65 * <size_t>state.saturation
+    state.above, state.below, top[0] = NONE, top[0] - 1, v + 1
+    if state.below != NONE:
+        state_of(stacks, state.below).above = v
+    flags[level >> 6] |= 1ULL << (level & 63)
+    flags[64] |= 1ULL << (level >> 6)
+
+
+cdef inline void remove(Stacks *stacks, State *state) noexcept nogil:
+    cdef size_t level = min(state.degree, <uint32_t>LEVELS - 1)
+    cdef uint64_t *flags = stacks.flags + 65 * <size_t>state.saturation
+    if state.below != NONE:
+        state_of(stacks, state.below).above = state.above
+    if state.above != NONE:
+        state_of(stacks, state.above).below = state.below
+        return
+    stacks.tops[<size_t>LEVELS * state.saturation + level] = state.below + 1
+    if state.below == NONE:
+        flags[level >> 6] ^= 1ULL << (level & 63)
+        flags[64] ^= <uint64_t>(not flags[level >> 6]) << (level >> 6)
+
+
+def by_saturation(
+    const int64_t[::1] starts, const uint32_t[::1] neighbors, uint32_t limit,
+    uint64_t[:, ::1] states, uint32_t[:, ::1] tops, uint64_t[:, ::1] flags, uint32_t[::1] colors,
+):
+    """Brélaz's DSATUR, in linear time. False if it needs more than `limit` colors.
+
+    The uncolored vertices lie in doubly linked stacks, one for each saturation and degree.
+    """
+    cdef Stacks stacks = Stacks(&states[0, 0], states.shape[1], &tops[0, 0], &flags[0, 0])
+    cdef Py_ssize_t i, stop, left = colors.shape[0]
+    cdef uint32_t v, color, level, top = 0
+    cdef State *state
+    cdef uint64_t *beside
+    with nogil:
+        for i in range(left - 1, -1, -1):
+            state_of(&stacks, i)[0] = State(0, starts[i + 1] - starts[i], 0, 0, starts[i])
+            push(&stacks, i)
+        while left:
+            poll(left)
+            while not flags[top, 64]:
+                top -= 1
+            level = bit_length(flags[top, 64]) - 1
+            v = tops[top, 64 * level + bit_length(flags[top, level]) - 1] - 1
+            state, stop = state_of(&stacks, v), starts[v + 1]
+            for i in range(state.start, stop):
+                prefetch(state_of(&stacks, neighbors[i]))
+            remove(&stacks, state)
+            color, beside = 0, <uint64_t *>(state + 1)
+            while color < limit and beside[color >> 6] >> (color & 63) & 1:
+                color += 1
+            if color == limit:
+                break
+            colors[v], state.saturation, left = color, NONE, left - 1
+            for i in range(state.start, stop):
+                state = state_of(&stacks, neighbors[i])
+                if state.saturation == NONE:
+                    continue
+                remove(&stacks, state)
+                beside = <uint64_t *>(state + 1) + (color >> 6)
+                state.saturation += not beside[0] >> (color & 63) & 1
+                state.degree -= 1
+                beside[0] |= 1ULL << (color & 63)
+                push(&stacks, neighbors[i])
+                if state.saturation >= top:
+                    top = state.saturation
+                    prefetch(&neighbors[state.start])
+                    prefetch(&starts[neighbors[i] + 1])
+    return not left
+
+
+cdef struct Clashing:
+    uint32_t *vertices
+    uint32_t *places  # by vertex; NONE for one that is not among them
+    Py_ssize_t count
+
+
+cdef inline void note(Clashing *clashing, uint32_t v, bint clashes) noexcept nogil:
+    cdef uint32_t at = clashing.places[v]
+    if clashes and at == NONE:
+        clashing.vertices[clashing.count], clashing.places[v] = v, clashing.count
+        clashing.count += 1
+    elif not clashes and at != NONE:
+        clashing.count -= 1
+        clashing.vertices[at] = clashing.vertices[clashing.count]
+        clashing.places[clashing.vertices[at]] = at
+        clashing.places[v] = NONE
+
+
+def tabu(
+    const int64_t[::1] starts, const uint32_t[::1] neighbors, uint32_t[:, ::1] beside,
+    uint32_t[:, ::1] barred, uint32_t[:, ::1] lists, uint64_t key, Py_ssize_t moves,
+    int64_t work, uint32_t[::1] colors,
+):
+    """Hertz and de Werra's TabuCol, with Galinier and Hao's tenure.
+
+    `beside[v, c]` counts v's neighbors of color c, and `barred[v, c]` is the move until which v
+    may not return to c; both start as zeros, and `lists` as NONE. A vertex whose color is out of
+    range starts on its least clashing one. Returns whether no clash is left, and the work left.
+    """
+    cdef Clashing clashing = Clashing(&lists[0, 0], &lists[1, 0], 0)
+    cdef Py_ssize_t move, i, n = colors.shape[0]
+    cdef int64_t clashes = 0, fewest, change, best
+    cdef uint32_t u, v, c, old, new, ties, k = beside.shape[1]
+    cdef uint32_t *row
+    cdef uint64_t used = 0
+    with nogil:
+        for v in range(n):
+            for i in range(starts[v], starts[v + 1]):
+                if colors[neighbors[i]] < k:
+                    beside[v, colors[neighbors[i]]] += 1
+        for v in range(n):
+            if colors[v] >= k:
+                new = 0
+                for c in range(k):
+                    new = c if beside[v, c] < beside[v, new] else new
+                colors[v] = new
+                for i in range(starts[v], starts[v + 1]):
+                    beside[neighbors[i], new] += 1
+        for v in range(n):
+            clashes += beside[v, colors[v]]
+            note(&clashing, v, beside[v, colors[v]] > 0)
+        fewest = clashes = clashes // 2
+        for move in range(1, moves):
+            if not clashes or work <= 0:
+                break
+            poll(move << 8 | 0xFF)
+            best, ties, v, new = n, 0, NONE, 0
+            for i in range(clashing.count):
+                u = clashing.vertices[i]
+                row, old = &beside[u, 0], colors[u]
+                for c in range(k):
+                    change = <int64_t>row[c] - row[old]
+                    if change > best or c == old:
+                        continue
+                    if barred[u, c] >= move and clashes + change >= fewest:
+                        continue
+                    ties = ties + 1 if change == best else 1
+                    if ties == 1 or below(key, &used, ties) == 0:
+                        best, v, new = change, u, c
+            work -= clashing.count * (k + 4)
+            if v == NONE:
+                continue
+            old, colors[v] = colors[v], new
+            clashes += best
+            fewest = min(fewest, clashes)
+            for i in range(starts[v], starts[v + 1]):
+                u = neighbors[i]
+                beside[u, old] -= 1
+                beside[u, new] += 1
+                if colors[u] == old or colors[u] == new:
+                    note(&clashing, u, beside[u, colors[u]] > 0)
+            note(&clashing, v, beside[v, new] > 0)
+            work -= 2 * (starts[v + 1] - starts[v])
+            # A longer bar now and then keeps a lone clash from circling.
+            barred[v, old] = move + clashing.count * 3 // 5 + below(
+                key, &used, 100 if move & 1023 < 16 else 10
+            )
+    return not clashes, work
+
+
+def clique(
+    const int64_t[::1] starts, const uint32_t[::1] neighbors, const uint32_t[::1] order,
+    const uint32_t[::1] ranks, uint32_t[::1] common, Py_ssize_t enough, int64_t work,
+):
+    """The size of the largest clique found by growing one back from each vertex in `order`."""
+    cdef Py_ssize_t step, i, at, count, kept, size, best = 0
+    cdef uint32_t u, v
+    with nogil:
+        for step in range(order.shape[0]):
+            if best >= enough or work <= 0:
+                break
+            v, count, size = order[step], 0, 1
+            for i in range(starts[v], starts[v + 1]):
+                common[count] = neighbors[i]
+                count += ranks[neighbors[i]] < step
+            work -= 8 + starts[v + 1] - starts[v]
+            while count and size + count > best:
+                u = common[0]
+                for i in range(count):
+                    u = common[i] if ranks[common[i]] > ranks[u] else u
+                at, kept = starts[u], 0
+                for i in range(count):
+                    at = lower_bound(&neighbors[0], at, starts[u + 1], common[i])
+                    common[kept] = common[i]
+                    kept += at < starts[u + 1] and neighbors[at] == common[i]
+                work -= 8 * count
+                count, size = kept, size + 1
+            best = max(best, size)
+    return best

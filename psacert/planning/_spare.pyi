@@ -1,0 +1,13 @@
+from psacert.runtime.arrays import F64, I64, U32
+
+def walk(
+    starts: I64,
+    earlier: U32,
+    falling: F64,
+    log_factorials: F64,
+    palette: int,
+    spare: int,
+    allowances: F64,
+    scratch: U32,
+    lengths: U32,
+) -> float: ...

@@ -1,0 +1,94 @@
+"""Colors that the user has fixed, as a plain coloring problem.
+
+The vertices that are preset to one color become one vertex, and these are all joined. Any proper
+coloring of that graph is, with its classes renamed, a coloring that keeps the presets.
+"""
+
+import numpy as np
+
+from psacert.errors import PlanError, option
+from psacert.model import edges
+from psacert.model.coloring import Rows
+from psacert.model.graph import of_keys
+from psacert.planning.colorings import NONE, count_of, largest_first
+from psacert.planning.orders import Orders
+from psacert.runtime import memory
+from psacert.runtime.arrays import U32, Mask, distinct
+
+
+class Presets:
+    """With no rows, the merged graph is the graph itself."""
+
+    def __init__(self, whole: Orders, rows: Rows | None) -> None:
+        self._graph = graph = whole.graph
+        self.fixed = np.full(graph.n, NONE)  # each vertex's preset color
+        self.merged = whole
+        self.colors = np.empty(0, np.uint32)  # of the merged graph's first vertices
+        if rows is None or not len(rows.vertices):
+            return
+        self.fixed[rows.vertices] = rows.colors
+        self._check(rows)
+        is_free = self.fixed == NONE
+        self.colors = np.unique(rows.colors)
+        count = len(self.colors)
+        memory.require(
+            40 * count**2, memory.available(), f"presetting {count:,} colors", "preset fewer"
+        )
+        self._places = np.searchsorted(self.colors, self.fixed).astype(np.uint32)
+        self._places[is_free] += np.arange(np.count_nonzero(is_free), dtype=np.uint32)
+        joins = np.column_stack(np.triu_indices(count, 1)).astype(np.uint32)
+        pairs = np.concatenate([self._places[graph.edges], joins])
+        keys = distinct(edges.directed_keys(pairs, ordered=False) >> np.uint64(1))
+        self.merged = Orders(of_keys(np.arange(count_of(self._places)), keys))
+
+    @property
+    def least_palette(self) -> int:
+        return count_of(self.colors)
+
+    def require_within(self, palette: int) -> None:
+        if self.least_palette > palette:
+            vertex = int(np.argmax(self.fixed == self.colors[-1]))
+            raise PlanError(
+                f"vertex {self._graph.labels.show(vertex)} is preset to the color "
+                f"{self.colors[-1]}, outside the palette of 0 to {palette - 1}; give "
+                f"{option('palette', self.least_palette)} or more"
+            )
+
+    def among(self, chosen: Mask) -> Mask:
+        """The merged graph's vertices that stand for these, or for presets."""
+        if not len(self.colors):
+            return chosen
+        merged = np.arange(self.merged.graph.n) < len(self.colors)
+        merged[self._places[chosen]] = True
+        return merged
+
+    def spread(self, classes: U32) -> U32:
+        """From the merged graph's classes to each vertex's color. NONE stays as it is.
+
+        Classes without a preset take the lowest free colors, the largest class first.
+        """
+        result, given = classes.copy(), classes != NONE
+        result[given] = largest_first(classes[given])
+        if not len(self.colors):
+            return result
+        names = np.full(count_of(result[given]), NONE)
+        names[result[: len(self.colors)]] = self.colors
+        free = np.setdiff1d(np.arange(len(names)), self.colors)
+        names[names == NONE] = free[: len(names) - len(self.colors)]
+        result[given] = names[result[given]]
+        return result[self._places]
+
+    def _check(self, rows: Rows) -> None:
+        graph, show = self._graph, self._graph.labels.show
+        if len(twice := np.flatnonzero(self.fixed[rows.vertices] != rows.colors)):
+            vertex, color = rows.vertices[twice[0]], rows.colors[twice[0]]
+            raise PlanError(
+                f"vertex {show(vertex)} is preset to both {color} and {self.fixed[vertex]}"
+            )
+        ends = self.fixed[pairs := graph.edges]
+        if len(clashes := np.flatnonzero((ends[:, 0] == ends[:, 1]) & (ends[:, 0] != NONE))):
+            u, v = pairs[clashes[0]]
+            raise PlanError(
+                f"the vertices {show(u)} and {show(v)} are neighbors, and both are preset to the "
+                f"color {self.fixed[u]}"
+            )
