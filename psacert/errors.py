@@ -1,6 +1,7 @@
 """Every error that psacert raises on purpose, and how a message names an option."""
 
 import shlex
+from collections.abc import Sequence
 from contextvars import ContextVar
 
 as_flags = ContextVar("as_flags", default=False)  # set by the command line
@@ -44,12 +45,26 @@ class RecoveryError(PsacertError):
     """Greedy recovery reached a vertex with no free color."""
 
 
+class NoColoringError(RecoveryError):
+    """The lists allow no proper coloring at all.
+
+    Attributes:
+        vertices: the labels of some vertices that cannot all be colored.
+    """
+
+    vertices: Sequence[object] = ()
+
+
 class VerificationError(PsacertError):
     """A check failed. The message names a witness."""
 
 
 class LimitError(PsacertError):
     """The work would pass the memory limit, or a fixed limit of this implementation."""
+
+
+class TimeLimitError(LimitError):
+    """The solver ran out of time, so whether a coloring exists is not known."""
 
 
 class ClusterError(PsacertError):
@@ -77,3 +92,7 @@ class DamagedError(FormatError):
 
 class TooNewError(FormatError):
     """The file needs a later release of psacert."""
+
+
+class GraphWarning(UserWarning):
+    """A graph was read, but may not be the one that was meant. It names the option to give."""

@@ -85,12 +85,20 @@ def spill_graph(
         yield graph
 
 
-def as_graph(source: GraphSource, max_memory: int | str | None = None) -> Graph:
+def as_graph(
+    source: GraphSource,
+    max_memory: int | str | None = None,
+    reading: Mapping[str, Any] | None = None,
+) -> Graph:
     if isinstance(source, Graph):
         return source
-    if listed := _files_if_any(source):
-        return read_graph(listed, max_memory=max_memory)
+    if listed := files_if_any(source):
+        return read_graph(listed, **reading or {}, max_memory=max_memory)
     return building.convert(source, memory.encoding_limit(max_memory))
+
+
+def warned(graph: Graph) -> Graph:
+    return graph
 
 
 class Placement(NamedTuple):
@@ -103,7 +111,7 @@ class Placement(NamedTuple):
     def must_spill(self, source: GraphSource) -> bool:
         if self.temp_dir is None and self.scheduler is None:
             return isinstance(source, Graph) and not source.in_memory
-        if not _files_if_any(source):
+        if not files_if_any(source):
             raise OptionError(
                 f"{option('temp_dir')} and {option('scheduler')} are for graphs that are read "
                 "from files"
@@ -112,15 +120,13 @@ class Placement(NamedTuple):
 
     def may_spill(self, source: GraphSource) -> bool:
         """Whether the edges go to disk, provided that the work needs only passes over them."""
-        return self.must_spill(source) or bool(
-            self.max_memory is not None and _files_if_any(source)
-        )
+        return self.must_spill(source) or bool(self.max_memory is not None and files_if_any(source))
 
     @contextmanager
     def graph(
         self, source: GraphSource, reading: Mapping[str, Any], spill: bool
     ) -> Iterator[Graph]:
-        if not (listed := _files_if_any(source)):
+        if not (listed := files_if_any(source)):
             yield as_graph(source, self.max_memory)
         elif spill:
             with spill_graph(listed, **reading, **self._asdict()) as graph:
@@ -130,12 +136,12 @@ class Placement(NamedTuple):
 
 
 def _files(source: Files) -> list[files.File]:
-    if not (listed := _files_if_any(source)):
+    if not (listed := files_if_any(source)):
         raise OptionError("expected a path, a binary file, or a list of them")
     return listed
 
 
-def _files_if_any(source: object) -> list[files.File]:
+def files_if_any(source: object) -> list[files.File]:
     """Empty if `source` is a graph of some other kind."""
     listed: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     is_file = (isinstance(each, str | os.PathLike) or hasattr(each, "read") for each in listed)

@@ -80,7 +80,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
     console.report(report, reports.encoded)
 
 
-@command(psacert, shared.force, shared.limit, *_REPORTING)
+@command(psacert, shared.force, shared.reading, shared.limit, *_REPORTING)
 @click.argument("cert")
 @click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
 @click.option(
@@ -96,24 +96,49 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
 )
 @click.option("--seed", type=int, metavar="N", help="The seed of --pick random.")
 @click.option("--avoid", metavar="FILE", help="Rows of a label and a color that it must not get.")
+@click.option("--withdraw", metavar="C,...", help="Colors that no vertex may get.")
+@click.option("--add-edges", metavar="GRAPH", help="Make the coloring proper on these edges too.")
+@click.option("--keep", metavar="FILE", help="Start from this coloring, and change little.")
+@click.option("--solve", is_flag=True, help="Where greedy recovery is stuck, decide exactly.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help=f"For --solve; past it, the exit status is 3.  [default: {options.DEFAULT_TIME_LIMIT}]",
+)
 def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) -> None:
     """Recover a proper coloring from a certificate alone.
 
     Writes a row of label and color for each vertex, with no header.
     """
     console = Console(flags)
-    source, avoid = console.source(cert), console.source(flags["avoid"])
+    source, reading = console.source(cert), shared.reading.of(flags)
+    wishes = {name: console.source(flags[name]) for name in ("avoid", "add_edges", "keep")}
+    wishes |= {name: flags[name] for name in ("withdraw", "solve", "time_limit", "max_memory")}
+    if flags["add_edges"] is None and any(value is not None for value in reading.values()):
+        raise OptionError("options on how to read a graph have no effect without --add-edges")
     from psacert.api import decoding, storage
 
     format = decoding.coloring_format(output, flags["output_format"])
     target = console.target(output, binary=format == "npy")
     seed = options.seed_or_fresh(seed) if pick == "random" else seed
     with console.working():
-        certificate = storage.load(source, **shared.limit.of(flags))
-        coloring = decoding.decode(certificate, pick=pick, seed=seed, avoid=avoid)
+        certificate = storage.certificate_of(source, flags["max_memory"])
+        if (added := wishes["add_edges"]) is not None:
+            from psacert.api.recoloring import added_graph
+
+            added = wishes["add_edges"] = added_graph(
+                added, certificate.labels, reading, flags["max_memory"]
+            )
+        coloring = decoding.decode(certificate, pick=pick, seed=seed, **wishes)
     with console.working(shown=output != "-"):
         decoding.write_coloring(coloring, target, format=format, force=console.force)
     facts = {"colors_used": coloring.colors_used, "pick": pick, "pick_seed": seed, "output": output}
+    facts |= {
+        "spare": certificate.spare,
+        "changed": coloring.changed,
+        "input": added and added.reading,
+    }
     console.report(storage.info(certificate) | facts, reports.decoded)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from types import FrameType
 from typing import NoReturn
 
-from psacert.errors import OptionError, PsacertError, as_flags
+from psacert.errors import OptionError, PsacertError, TimeLimitError, as_flags
 
 
 class _Signaled(BaseException):
@@ -50,7 +50,8 @@ def main(arguments: Sequence[str]) -> int:
     except MemoryError:
         return _fail("out of memory; --max-memory with --method lite encodes from disk", 1)
     except (PsacertError, OSError) as error:
-        return _fail(str(error), 2 if isinstance(error, OptionError) else 1)
+        statuses: dict[type, int] = {OptionError: 2, TimeLimitError: 3}
+        return _fail(str(error), statuses.get(type(error), 1))
     finally:
         as_flags.reset(spelling)
 

@@ -31,7 +31,11 @@ def decoded(report: Report) -> list[str]:
         "" if report["pick_seed"] is None else f", picked at random (seed {report['pick_seed']})"
     )
     colors = f"{_count(report['colors_used'], 'color')} used{picked}"
-    lines = certificate(report | {"output": None})
+    if report["changed"] is not None:
+        colors += f", {report['changed']:,} of {report['n']:,} vertices changed"
+    lines = certificate(report | {"output": None}) + (
+        _input(report["input"]) if report["input"] else []
+    )
     return [*lines, _row("coloring", f"{colors}, written to {_name(report['output'])}")]
 
 

@@ -10,6 +10,8 @@ from psacert.model.labels import Label, Labels
 from psacert.runtime.arrays import U32, frozen
 from psacert.runtime.files import File
 
+NONE = np.uint32(2**32 - 1)  # in an array of colors, a vertex that has none
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coloring(Mapping[Label, int]):
@@ -18,10 +20,12 @@ class Coloring(Mapping[Label, int]):
     Attributes:
         labels: each vertex's label, by vertex number.
         array: each vertex's color, by vertex number.
+        changed: how many vertices differ from the coloring that was to be kept, if one was.
     """
 
     labels: Labels
     array: U32
+    changed: int | None = None
 
     def __post_init__(self) -> None:
         frozen(self.array)
@@ -56,3 +60,10 @@ class Rows(NamedTuple):
 
     vertices: U32
     colors: U32
+
+    def by_vertex(self, n: int) -> tuple[U32, int | None]:
+        """Each vertex's color or NONE, and a vertex that was given two, if there is one."""
+        colors = np.full(n, NONE)
+        colors[self.vertices] = self.colors
+        twice = self.vertices[colors[self.vertices] != self.colors]
+        return colors, int(twice[0]) if len(twice) else None

@@ -5,12 +5,13 @@ import re
 
 import numpy as np
 
-from psacert.model.labels import Label, Labels, MixedLabels
+from psacert.model.labels import IntegerLabels, Label, Labels, MixedLabels
 from psacert.runtime.texts import Texts
 
 # A spreadsheet runs a cell that starts with =. After + - or @ it takes a call or a link to do
 # harm, so names such as @alice and -1 are left alone.
 _FORMULA = re.compile(r"'*[\0- ]*(?:=|[-+@].*[(|!])", re.DOTALL)
+INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
 _LIKE_JSON = re.compile(r'-?\d+\Z|["\[]')
 
 
@@ -48,3 +49,13 @@ def are_plain(texts: Texts, separator: str) -> bool:
         return False
     first, last = texts.blob[texts.offsets[:-1]], texts.blob[texts.offsets[1:] - 1]
     return not (np.isin(first, list(b"'=+-@")) | (first <= 32) | (last <= 32)).any()
+
+
+def labels_named(texts: list[str], labels: Labels) -> list[Label]:
+    """The labels that these texts spell. A text that spells none stays as it is."""
+    if isinstance(labels, IntegerLabels):
+        return [int(match[1]) if (match := INTEGER.fullmatch(text)) else text for text in texts]
+    if not isinstance(labels, MixedLabels):
+        return list(texts)
+    known = dict(zip(names(labels, slice(None)), labels, strict=True))
+    return [known.get(text, text) for text in texts]

@@ -5,12 +5,11 @@ Every search stops after a counted amount of work, so its result depends on the 
 
 import numpy as np
 
+from psacert.model.coloring import NONE
 from psacert.model.lists import SEARCH_STREAM, random_words
 from psacert.planning import _colorings
 from psacert.planning.orders import Orders
 from psacert.runtime.arrays import U32, Mask, inverse, stable_ranks
-
-NONE = np.uint32(2**32 - 1)  # the color of a vertex that has none yet
 
 # The limits on work, in steps of about a nanosecond.
 _CLIQUE_WORK = 8_000_000

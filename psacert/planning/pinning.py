@@ -12,12 +12,12 @@ import numpy as np
 
 from psacert.errors import PlanError
 from psacert.model import edges
+from psacert.model.coloring import NONE
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.zones import Zones
 from psacert.planning import budgets, spare
 from psacert.planning.budgets import Goal
-from psacert.planning.colorings import NONE
 from psacert.planning.expectation import entropy, expect, failure_bound
 from psacert.planning.orders import Order, Orders, exposure_of
 from psacert.planning.settings import Settings

@@ -8,9 +8,9 @@ import numpy as np
 
 from psacert.errors import PlanError, option
 from psacert.model import edges
-from psacert.model.coloring import Rows
+from psacert.model.coloring import NONE, Rows
 from psacert.model.graph import of_keys
-from psacert.planning.colorings import NONE, count_of, largest_first
+from psacert.planning.colorings import count_of, largest_first
 from psacert.planning.orders import Orders
 from psacert.runtime import memory
 from psacert.runtime.arrays import U32, Mask, distinct
@@ -26,8 +26,11 @@ class Presets:
         self.colors = np.empty(0, np.uint32)  # of the merged graph's first vertices
         if rows is None or not len(rows.vertices):
             return
-        self.fixed[rows.vertices] = rows.colors
-        self._check(rows)
+        self.fixed, twice = rows.by_vertex(graph.n)
+        if twice is not None:
+            both = " and ".join(map(str, np.unique(rows.colors[rows.vertices == twice])[:2]))
+            raise PlanError(f"vertex {graph.labels.show(twice)} is preset to both {both}")
+        self._check()
         is_free = self.fixed == NONE
         self.colors = np.unique(rows.colors)
         count = len(self.colors)
@@ -78,13 +81,8 @@ class Presets:
         result[given] = names[result[given]]
         return result[self._places]
 
-    def _check(self, rows: Rows) -> None:
+    def _check(self) -> None:
         graph, show = self._graph, self._graph.labels.show
-        if len(twice := np.flatnonzero(self.fixed[rows.vertices] != rows.colors)):
-            vertex, color = rows.vertices[twice[0]], rows.colors[twice[0]]
-            raise PlanError(
-                f"vertex {show(vertex)} is preset to both {color} and {self.fixed[vertex]}"
-            )
         ends = self.fixed[pairs := graph.edges]
         if len(clashes := np.flatnonzero((ends[:, 0] == ends[:, 1]) & (ends[:, 0] != NONE))):
             u, v = pairs[clashes[0]]

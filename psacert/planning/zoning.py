@@ -13,10 +13,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from psacert.errors import PlanError, option
-from psacert.model.coloring import Rows
+from psacert.model.coloring import NONE, Rows
 from psacert.model.plan import Plan
 from psacert.planning import colorings
-from psacert.planning.colorings import NONE, count_of
+from psacert.planning.colorings import count_of
 from psacert.planning.orders import Orders
 from psacert.planning.pinning import Pinning
 from psacert.planning.presets import Presets

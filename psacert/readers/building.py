@@ -38,7 +38,7 @@ def read(sources: Sequence[files.File], asked: Request, limit: int) -> Graph:
             parts.append(part)
             entries.append(entry)
         del part
-        return _build(parts, entries, limit)
+        return _build(parts, entries, limit, as_text=asked.as_text)
 
 
 def convert(source: object, limit: int) -> Graph:
@@ -82,7 +82,11 @@ def _require(need: float, limit: int) -> None:
 
 
 def _build(
-    parts: list[Part], entries: Sequence[Entry], limit: int, given: Labels | None = None
+    parts: list[Part],
+    entries: Sequence[Entry],
+    limit: int,
+    given: Labels | None = None,
+    as_text: bool = False,
 ) -> Graph:
     """Empties `parts`, so that their rows are freed as their keys are made."""
     ids = parts[0].ids
@@ -91,7 +95,7 @@ def _build(
         for part in parts:
             everything.absorb(part.ids)
         ids = everything.ids()
-    labels, numbering, guesses = number(ids)
+    labels, numbering, guesses = number(ids, as_text)
     rows = sum(len(chunk.pairs) for part in parts for chunk in part.chunks)
     _require(rows * _BYTES_PER_ROW + len(labels) * BYTES_PER_VERTEX, limit)
 

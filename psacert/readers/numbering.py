@@ -80,13 +80,16 @@ def merged(keys: U64) -> U64:
     return keys[1:] if len(keys) and keys[0] == 0 else keys
 
 
-def number(ids: Ids) -> tuple[Labels, Numbering, list[str]]:
+def number(ids: Ids, as_text: bool = False) -> tuple[Labels, Numbering, list[str]]:
     """The labels, the numbering, and warnings about guesses."""
     memory.require_vertices(len(ids.integers) + len(ids.names))
+    if as_text and len(ids.integers) + len(ids.names):
+        warnings: list[str] = []
+        labels, vertices = _as_text(ids, warnings)
+        return labels, _numbering(ids, vertices), warnings
     if not len(ids.names):
         return IntegerLabels(ids.integers), Numbering(ids.integers, None, _NO_TABLE), []
     kinds, values = read_numbers(ids.names)
-    warnings: list[str] = []
     outcome = _as_integers(ids, kinds, values) if kinds.max() <= _ids.BIG else None
     if outcome is None:
         warnings = _mostly_numbers(ids, kinds, values)
@@ -94,8 +97,11 @@ def number(ids: Ids) -> tuple[Labels, Numbering, list[str]]:
     else:
         warnings = _maybe_thousands(ids)
     labels, vertices = outcome
-    count = len(ids.integers)
-    return labels, Numbering(ids.integers, vertices[:count], vertices[count:]), warnings
+    return labels, _numbering(ids, vertices), warnings
+
+
+def _numbering(ids: Ids, vertices: U32) -> Numbering:
+    return Numbering(ids.integers, *np.split(vertices, [len(ids.integers)]))
 
 
 def read_numbers(names: Texts) -> tuple[U8, I64]:

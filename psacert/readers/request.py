@@ -20,6 +20,7 @@ class Request(NamedTuple):
     header: bool | None = None
     encoding: str | None = None
     comments: str | None = None
+    as_text: bool = False  # keep ids as typed, even if all are numbers
 
 
 class Notes(NamedTuple):

@@ -1,5 +1,6 @@
 from psacert.runtime.arrays import I64, U8, U32
 
+def strike(colors: U32, struck: U32, taken: U8) -> None: ...
 def greedy(
     starts: I64,
     later: U32,
@@ -7,8 +8,23 @@ def greedy(
     offsets: I64,
     colors: U32,
     taken: U8,
+    kept: U32,
     at_random: bool,
     seed: int,
     stream: int,
+    bins: U32,
+    uses: U32,
     chosen: U32,
 ) -> int: ...
+def mend(
+    starts: I64,
+    neighbors: U32,
+    vertices: U32,
+    offsets: I64,
+    colors: U32,
+    taken: U8,
+    at_random: bool,
+    seed: int,
+    stream: int,
+    current: U32,
+) -> None: ...

@@ -4,34 +4,69 @@ import numpy as np
 
 from psacert.errors import RecoveryError, option
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import Coloring, Rows
+from psacert.model.coloring import NONE, Coloring
 from psacert.model.lists import PICK_STREAM
 from psacert.recovery import _greedy
+from psacert.recovery.wishes import Wishes, adjacency
+from psacert.runtime.arrays import U8, U32
 from psacert.runtime.progress import phase
 
+_NO_WISHES = Wishes()
 
-def recover(
-    certificate: Certificate, seed: int | None = None, avoid: Rows | None = None
-) -> Coloring:
-    """Each vertex takes its smallest free color; or, given a seed, any free one."""
-    at_random, lists = seed is not None, certificate.lists
-    taken = np.zeros(certificate.list_volume, np.uint8)
-    if avoid is not None:
-        positions = lists.positions(*avoid)
-        taken[positions[positions >= 0]] = True
-    chosen = np.empty(certificate.n, np.uint32)
+
+def recover(certificate: Certificate, wishes: Wishes = _NO_WISHES) -> Coloring:
     with phase("coloring"):
-        stuck = _greedy.greedy(
-            *certificate.schedule, lists.offsets, lists.colors, taken,
-            at_random, seed or 0, PICK_STREAM, chosen,
-        )  # fmt: skip
+        certificate = wishes.joined(certificate)
+        taken = wishes.struck(certificate)
+        kept = None if wishes.keep is None else _mended(certificate, wishes, wishes.keep, taken)
+        return in_order(certificate, wishes, taken, kept)
+
+
+def in_order(certificate: Certificate, wishes: Wishes, taken: U8, kept: U32 | None) -> Coloring:
+    """Each vertex takes its color of `kept` if that is free, and otherwise picks one."""
+    lists, chosen = certificate.lists, np.empty(certificate.n, np.uint32)
+    bins, uses = lists.colors, chosen[:0]
+    if wishes.pick == "balanced":
+        if lists.palette > len(bins):  # a count for each color would take more than the lists do
+            bins = np.unique(bins, return_inverse=True)[1].astype(np.uint32)
+        uses = np.zeros(min(lists.palette, len(bins)), np.uint32)
+    stuck = _greedy.greedy(
+        *certificate.schedule, lists.offsets, lists.colors, taken,
+        chosen[:0] if kept is None else kept, wishes.pick == "random", wishes.seed, PICK_STREAM,
+        bins, uses, chosen,
+    )  # fmt: skip
     if stuck >= 0:
-        cause = "taken by an earlier neighbor" + (" or avoided" if avoid is not None else "")
-        remedy = f"; try another {option('seed')}" if at_random else ""
-        if avoid is not None and not at_random:
-            remedy = f"; avoid fewer colors, or try {option('pick', 'random')}"
-        raise RecoveryError(
-            f"recovery is stuck at vertex {certificate.labels.show(stuck)}: "
-            f"every color of its list is {cause}{remedy}"
+        causes = ["taken by an earlier neighbor"]
+        causes += ["avoided"] * (wishes.avoid is not None) + ["withdrawn"] * (
+            wishes.withdraw is not None
         )
-    return Coloring(certificate.labels, chosen)
+        raise RecoveryError(
+            f"recovery is stuck at vertex {certificate.labels.show(stuck)}: every color of its "
+            f"list is {' or '.join(causes)}; {option('solve', True)} finds a coloring if there is "
+            f"one, and a file encoded with {option('spare')} leaves room for changes"
+        )
+    if wishes.keep is None:
+        return Coloring(certificate.labels, chosen)
+    changed = np.count_nonzero((wishes.keep != chosen) & (wishes.keep != NONE))
+    return Coloring(certificate.labels, chosen, int(changed))
+
+
+def _mended(certificate: Certificate, wishes: Wishes, keep: U32, taken: U8) -> U32:
+    """Settle each clash that one move can, at either end, before the order has its say.
+
+    The vertices with the most clashes move first, and those that must move anyway before them.
+    """
+    lists, pairs, n = certificate.lists, certificate.conflict_edges, certificate.n
+    ends = keep[pairs]
+    trouble = np.bincount(pairs[ends[:, 0] == ends[:, 1]].ravel(), minlength=n)
+    positions = lists.positions(np.arange(n, dtype=np.uint32), keep)
+    trouble[(positions < 0) | (taken[positions] > 0)] = n
+    trouble[keep == NONE] = 0
+    found = np.flatnonzero(trouble)
+    troubled = found[np.argsort(-trouble[found], kind="stable")].astype(np.uint32)
+    current = keep.copy()
+    _greedy.mend(
+        *adjacency(certificate), troubled, lists.offsets, lists.colors, taken,
+        wishes.pick == "random", wishes.seed, PICK_STREAM, current,
+    )  # fmt: skip
+    return current

@@ -21,7 +21,7 @@ ORDERS = ("peel", "degree", "core", "random")
 BUDGETS = ("paper", "exact", "tuned")
 
 CODINGS = ("paper", "compact")
-PICKS = ("smallest", "random")
+PICKS = ("smallest", "random", "balanced")
 COLORING_FORMATS = ("tsv", "csv", "json", "npy")
 # Each is a module of readers/formats. A file has the first that recognizes it.
 GRAPH_FORMATS = ("parquet", "npy", "mtx", "graphml", "pajek", "gml", "dimacs", "metis", "table")
@@ -29,6 +29,7 @@ COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 DEFAULT_DELTA = 0.05
 DEFAULT_ATTEMPTS = 32
+DEFAULT_TIME_LIMIT = 60
 MAX_SEED = 2**64 - 1
 MAX_PALETTE = 2**32 - 1
 MAX_SPARE = 2**20

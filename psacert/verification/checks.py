@@ -5,7 +5,7 @@ import numpy as np
 from psacert.errors import RecoveryError, VerificationError, option
 from psacert.model import edges
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import Coloring, Rows
+from psacert.model.coloring import NONE, Coloring, Rows
 from psacert.model.graph import Graph
 from psacert.model.labels import Label, Labels, sort_key
 from psacert.model.provenance import Report
@@ -69,15 +69,13 @@ def check_seed(certificate: Certificate, seed: int) -> None:
 
 def _colors_of(rows: Rows, labels: Labels) -> U32:
     """Each vertex's one color."""
-    vertices, given = rows
-    colors, seen = np.zeros(len(labels), np.uint32), np.zeros(len(labels), bool)
-    colors[vertices], seen[vertices] = given, True
-    if len(twice := np.flatnonzero(colors[vertices] != given)):
-        vertex = labels.show(vertices[twice[0]])
-        raise VerificationError(f"the coloring gives vertex {vertex} more than one color")
-    if not seen.all():
-        vertex = labels.show(int(seen.argmin()))
-        raise VerificationError(f"the coloring gives vertex {vertex} no color")
+    colors, twice = rows.by_vertex(len(labels))
+    if twice is not None:
+        raise VerificationError(
+            f"the coloring gives vertex {labels.show(twice)} more than one color"
+        )
+    if len(missing := np.flatnonzero(colors == NONE)):
+        raise VerificationError(f"the coloring gives vertex {labels.show(missing[0])} no color")
     return colors
 
 
