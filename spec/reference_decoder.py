@@ -6,6 +6,7 @@ import itertools
 import math
 import sys
 import zlib
+from collections import Counter
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
@@ -18,13 +19,15 @@ from bitarray.util import ba2int
 Label = int | str | tuple["Label", ...]
 Pair = tuple[int, int]
 Content = dict[str, Any]
+Zone = dict[str, Any]  # start, size, pinned
+Zoning = dict[str, Any]  # promise, zones, vertex_zones, seed
 
 FIELDS = (
     *("n", "m", "max_degree", "fingerprint", "palette", "list_volume", "method", "order"),
     *("budgets", "delta", "alpha", "plan_seed", "failure_bound"),
     *("seed", "attempt", "conflict_edges"),
 )
-CODECS = {1: (1, 2, 3), 2: (1,), 3: (1, 2), 4: (1, 2, 3), 5: (1,)}
+CODECS = {1: (1, 2, 3), 2: (1, 3, 4), 3: (1, 2), 4: (1, 2, 3), 5: (1,)}
 CLASSES = {"magic": "not a certificate", "truncated": "cut short", "limit": "over a limit"}
 CLASSES |= dict.fromkeys(("version-new", "unknown-section", "unknown-codec"), "too new")
 CLASSES |= {"stuck": "stuck"}
@@ -66,6 +69,13 @@ class Cursor:
     def byte(self) -> int:
         return self.take(1)[0]
 
+    def varint(self) -> int:
+        found = [self.byte()]
+        while found[-1] >= 128:
+            need(len(found) < 9, "varint")
+            found.append(self.byte())
+        return sum((byte & 127) << 7 * i for i, byte in enumerate(found))
+
 
 def read_frame(data: bytes) -> tuple[str, bytes, dict[int, tuple[int, bytes]]]:
     need(b"\x89PSAC".startswith(data[:5]) or data[:5] == b"\x89PSAP", "magic")
@@ -78,19 +88,14 @@ def read_frame(data: bytes) -> tuple[str, bytes, dict[int, tuple[int, bytes]]]:
     sections: dict[int, tuple[int, bytes]] = {}
     while section := file.byte():
         need(section > max(sections, default=0), "section-order")
-        codec, varint = file.byte(), [file.byte()]
-        while varint[-1] >= 128:
-            need(len(varint) < 9, "varint")
-            varint.append(file.byte())
-        length = sum((byte & 127) << 7 * i for i, byte in enumerate(varint))
-        sections[section] = codec, file.take(length)
+        sections[section] = file.byte(), file.take(file.varint())
     need(zlib.crc32(data[: file.at]) == int.from_bytes(file.take(4), "little"), "checksum")
     need(file.at == len(data), "trailing")
     known = {section: entry for section, entry in sections.items() if section < 128}
     need(all(section in CODECS for section in known), "unknown-section")
     need(all(known[section][0] in CODECS[section] for section in known), "unknown-codec")
     need(list(known) == ([1, 2, 5] if kind == "plan" else [1, 2, 3, 4]), "section-set")
-    return kind, header, known
+    return kind, header, sections
 
 
 # 3. Header
@@ -186,6 +191,9 @@ class Stream:
             node = 2 * node + self.bit(model, "tree", node)
         size = node - 128
         need(size <= 64, "stream-width")
+        return self.number_of_size(size, *model)
+
+    def number_of_size(self, size: int, *model: object) -> int:
         value, left = min(size, 1), size - 1
         while left > 0 and value < 4:
             value, left = 2 * value + self.bit(model, "leading", size, value), left - 1
@@ -240,16 +248,33 @@ def read_values(content: bytes) -> list[Label]:
     return labels
 
 
-def read_compressed(codec: int, payload: bytes, n: int, limit: int) -> list[Label]:
-    need(payload.startswith(b"\x28\xb5\x2f\xfd"), "labels-frame")
+def declared_size(payload: bytes, rule: str) -> int:
+    need(payload.startswith(b"\x28\xb5\x2f\xfd"), rule)
     try:
         frame = zstandard.get_frame_parameters(payload)
-        need(frame.content_size not in (0, zstandard.CONTENTSIZE_UNKNOWN), "labels-frame")
-        need(frame.window_size <= max(frame.content_size, 2**27), "labels-frame")
-        need(frame.content_size <= limit, "limit")
-        content = zstandard.ZstdDecompressor().decompress(payload, allow_extra_data=False)
     except zstandard.ZstdError:
-        raise Refused("labels-frame") from None
+        raise Refused(rule) from None
+    need(frame.content_size not in (0, zstandard.CONTENTSIZE_UNKNOWN), rule)
+    need(frame.window_size <= max(frame.content_size, 2**27), rule)
+    return frame.content_size
+
+
+def decompress(payload: bytes, rule: str) -> bytes:
+    zstd = zstandard.ZstdDecompressor(max_window_size=2**31)
+    try:
+        content = zstd.decompress(payload, allow_extra_data=False)
+        # Again as a stream, so that no libzstd takes a shortcut past the limit on a block.
+        reader = zstd.decompressobj()
+        reader.decompress(payload[:4])
+        reader.decompress(payload[4:])
+    except zstandard.ZstdError:
+        raise Refused(rule) from None
+    return content
+
+
+def read_compressed(codec: int, payload: bytes, n: int, limit: int) -> list[Label]:
+    need(declared_size(payload, "labels-frame") <= limit, "limit")
+    content = decompress(payload, "labels-frame")
     try:
         if codec == 3:
             labels = read_values(content)
@@ -278,11 +303,16 @@ def read_lengths(payload: bytes, h: dict[str, Any]) -> list[int]:
     return lengths
 
 
-def read_lists(codec: int, payload: bytes, h: dict[str, Any], lengths: list[int]) -> list[Any]:
+def read_lists(
+    codec: int, payload: bytes, h: dict[str, Any], lengths: list[int], zoning: Zoning | None
+) -> list[Any]:
     seed, palette = h["seed"], h["palette"]
     if codec == 2:
         need(not payload and seed is not None, "lists-seeded")
+        if zoning:
+            return draw_zoned_lists(zoning, h["attempt"], lengths)
         return [draw_list(seed, h["attempt"], v, size, palette) for v, size in enumerate(lengths)]
+    need(not zoning, "zones-seeded")
     colors = read_packed(payload, h["list_volume"], width(palette))
     need(all(color < palette for color in colors), "lists-range")
     lists = [colors[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
@@ -343,13 +373,19 @@ def decode(data: bytes, limit: int = 10**7) -> Content:
     need(max(n, h["list_volume"], count) <= limit, "limit")
     codec, payload = sections[1]
     labels = read_integers(payload, n) if codec == 1 else read_compressed(codec, payload, n, limit)
-    lengths = read_lengths(sections[2][1], h)
     content = {"kind": kind, "header": h, "labels": labels, "palette": h["palette"]}
+    codec, payload = sections[2]
+    if codec == 1:
+        lengths = read_lengths(payload, h)
+    else:
+        lengths, content["zoning"] = read_zoned(codec, payload, h, h.get("seed"))
     if kind == "plan":
         order = read_packed(sections[5][1], n, width(n))
         need(sorted(order) == list(range(n)), "order-permutation")
         return content | {"budgets": lengths, "order": order}
-    lists = read_lists(*sections[3], h, lengths)
+    lists = read_lists(*sections[3], h, lengths, content.get("zoning"))
+    if codec == 1 and h["seed"] is None and 129 in sections:
+        content |= read_zones_section(*sections[129], h, lengths)
     return content | {"lists": lists, "conflict_edges": read_edges(*sections[4], count, lists)}
 
 
@@ -361,6 +397,12 @@ def recover(content: Content) -> list[int]:
         need(bool(free), "stuck")
         colors[v] = min(free)
     return colors
+
+
+def spare(content: Content) -> int | None:
+    """Return a certificate's spare, or None if it has no vertex."""
+    pairs = Counter(later for _, later in content["conflict_edges"])
+    return min((len(own) - 1 - pairs[v] for v, own in enumerate(content["lists"])), default=None)
 
 
 # 8. Fingerprint
@@ -385,6 +427,91 @@ def ratios(content: Content, file_bytes: int) -> tuple[float, float] | None:
     bits = h["list_volume"] * width(h["palette"]) + 2 * h["conflict_edges"] * width(h["n"])
     whole = 2 * h["m"] * width(h["n"])
     return (bits / whole, 8 * file_bytes / whole) if whole else None
+
+
+# 13. Zones
+def draw_zoned_lists(zoning: Zoning, attempt: int, lengths: list[int]) -> list[list[int]]:
+    lists = []
+    for v, length in enumerate(lengths):
+        zone = zoning["zones"][zoning["vertex_zones"][v]]
+        colors = draw_list(zoning["seed"], attempt, v, length, zone["size"])
+        lists.append([zone["start"] + color for color in colors])
+    return lists
+
+
+def read_zoned(
+    codec: int, payload: bytes, h: dict[str, Any], seed: int | None
+) -> tuple[list[int], Zoning]:
+    """Return each vertex's length, and the zoning."""
+    n, source = h["n"], Cursor(payload, "zones-counts")
+    promise, count, listed, pinned, table_bytes = (source.varint() for _ in range(5))
+    table, rest = source.take(table_bytes), payload[source.at :]
+    need(len(rest) >= 1 and promise <= h["palette"], "zones-counts")
+    need(1 <= count <= n and listed <= n and pinned <= n, "zones-counts")
+    zones, symbols = read_table(table, count, listed, h["palette"])
+    need(len(symbols) <= n, "zones-symbols")
+    found = (read_map if codec == 3 else read_zstd_map)(rest, n, len(symbols))
+    need(all(symbol < len(symbols) for symbol in found), "zones-map")
+    vertex_zones, lengths = [symbols[s][0] for s in found], [symbols[s][1] for s in found]
+    need(sum(zones[zone]["pinned"] for zone in vertex_zones) == pinned, "zones-pinned")
+    need(sum(lengths) == h["list_volume"], "lengths-sum")
+    return lengths, {"promise": promise, "zones": zones, "vertex_zones": vertex_zones, "seed": seed}
+
+
+def read_table(table: bytes, count: int, listed: int, q: int) -> tuple[list[Zone], list[Pair]]:
+    """Return the zones, and each symbol's zone number and length."""
+    stream, zones, kinds, end = Stream(table), [], [], 0
+    for _ in range(count):
+        z = stream.number("step")
+        start = end + (-(z + 1) // 2 if z % 2 else z // 2)
+        size = 1 + stream.number("size")
+        end = start + size
+        kinds.append(stream.number("kinds"))
+        zones.append({"start": start, "size": size, "pinned": kinds[-1] == 0})
+        need(start >= 0 and end <= q, "zones-range")
+    lengths = iter([1 + stream.number("length") for _ in range(listed)])
+    stream.finish()
+    need(sum(kinds) == listed, "zones-kinds")
+    symbols = []
+    for number, (zone, k) in enumerate(zip(zones, kinds, strict=True)):
+        own = list(itertools.islice(lengths, k)) if k else [zone["size"]]
+        need(max(own) <= zone["size"], "zones-length")
+        symbols += [(number, length) for length in own]
+    pins = sorted((zone["start"], zone["start"] + zone["size"]) for zone in zones if zone["pinned"])
+    need(all(end <= start for (_, end), (start, _) in pairwise(pins)), "zones-overlap")
+    return zones, symbols
+
+
+def read_map(payload: bytes, n: int, y: int) -> list[int]:
+    a, b = divmod(payload[0], 16)
+    stream, symbols = Stream(payload[1:]), []
+    last = before = 0
+    for _ in range(n):
+        model, size = ("map", min(last, a), min(before, b)), 0
+        while size < (y - 1).bit_length() and stream.bit(model, "tree", size + 1):
+            size += 1
+        before, last = last, stream.number_of_size(size, *model)
+        symbols.append(last)
+    stream.finish()
+    return symbols
+
+
+def read_zstd_map(payload: bytes, n: int, y: int) -> list[int]:
+    size = 1 if y <= 2**8 else 2 if y <= 2**16 else 4
+    need(declared_size(payload, "zones-frame") == n * size, "zones-frame")
+    content = decompress(payload, "zones-frame")
+    return [int.from_bytes(content[i * size : (i + 1) * size], "little") for i in range(n)]
+
+
+def read_zones_section(codec: int, payload: bytes, h: dict[str, Any], runs: list[int]) -> Content:
+    """Return what a section of type 129 adds to the content: nothing, unless it counts."""
+    if codec not in (3, 4):
+        return {}
+    try:
+        lengths, zoning = read_zoned(codec, payload[8:], h, int.from_bytes(payload[:8], "little"))
+    except Refused:
+        return {}
+    return {"zoning": zoning} if lengths == runs else {}
 
 
 if __name__ == "__main__":
