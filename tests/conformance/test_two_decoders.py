@@ -9,7 +9,7 @@ import zstandard
 
 import psacert
 from spec import reference_decoder
-from tests.conformance import writer
+from tests.conformance import writer, zoned_writer
 
 CLASSES = {
     psacert.NotACertificateError: "not a certificate",
@@ -28,29 +28,54 @@ def by_package(data):
     except psacert.PsacertError as error:
         return CLASSES[type(error)]
     if isinstance(value, psacert.Plan):
-        return value.labels.tolist(), value.palette, value.budgets.tolist(), value.order.tolist()
+        exported = psacert.export(value)
+        whole = [[0, value.palette]] * value.n, [False] * value.n
+        zones = exported.get("zones", whole[0]), exported.get("pinned", whole[1])
+        start = value.labels.tolist(), value.palette
+        return *start, value.budgets.tolist(), value.order.tolist(), *zones
     try:
         colors = psacert.recover(value).array.tolist()
     except psacert.RecoveryError:
         colors = "stuck"
     lists = [own.tolist() for own in value.lists]
     pairs = [tuple(pair) for pair in value.conflict_edges.tolist()]
-    return value.labels.tolist(), value.palette, value.seed, lists, pairs, colors
+    return value.labels.tolist(), value.palette, value.seed, lists, pairs, colors, value.spare
 
 
-def by_reference(data):
+def by_reference(data, limit=10**5):
     try:
-        content = reference_decoder.decode(data, limit=10**5)
+        content = reference_decoder.decode(data, limit)
     except reference_decoder.Refused as error:
         return error.kind
     start = content["labels"], content["palette"]
     if content["kind"] == "plan":
-        return *start, content["budgets"], content["order"]
+        return *start, content["budgets"], content["order"], *zones_by_vertex(content)
     try:
         colors = reference_decoder.recover(content)
     except reference_decoder.Refused as error:
         colors = error.kind
-    return *start, content["header"]["seed"], content["lists"], content["conflict_edges"], colors
+    seed, spare = content.get("zoning", content["header"])["seed"], reference_decoder.spare(content)
+    return *start, seed, content["lists"], content["conflict_edges"], colors, spare
+
+
+def zoning_of(content):
+    """A file with no zones is like one with a single open zone of Q colors."""
+    zones, n = [zoned_writer.open_zone(0, content["palette"])], len(content["labels"])
+    return content.get("zoning", {"promise": 0, "zones": zones, "vertex_zones": [0] * n})
+
+
+def zones_by_vertex(content):
+    zoning = zoning_of(content)
+    zones = [zoning["zones"][number] for number in zoning["vertex_zones"]]
+    return [[zone["start"], zone["size"]] for zone in zones], [zone["pinned"] for zone in zones]
+
+
+def assert_same_report(data):
+    content, report = reference_decoder.decode(data), psacert.info(data)
+    zoning = zoning_of(content)
+    assert report["zones"] == len(zoning["zones"]), data.hex()
+    assert report["pinned"] == sum(zones_by_vertex(content)[1]), data.hex()
+    assert report["promised_spare"] == (zoning["promise"] - 1 if zoning["promise"] else None)
 
 
 def random_label(rng, kind):
@@ -99,6 +124,38 @@ def random_content(rng, most):
     return writer.certificate(*parts, seed=seed, attempt=attempt, **header)
 
 
+def random_zoned_content(rng, most):
+    """Return legal content, which need not be what a writer must see to."""
+    labels, edges = [], []
+    while not labels:
+        labels, edges = random_graph(rng, most)
+    n, palette = len(labels), rng.choice([1, 2, 7, 8, 9, 16, 30, 257, 2**31 + 9, 2**32 - 1])
+    zones, taken = [], set()
+    for _ in range(rng.randint(1, (n + 1) // 2)):
+        size = rng.randint(1, rng.choice([min(3, palette), min(12, palette), palette]))
+        start = rng.choice([0, palette - size, rng.randint(0, palette - size)])
+        pinned = size <= 12 and rng.random() < 0.5 and taken.isdisjoint(range(start, start + size))
+        taken.update(range(start, start + size) if pinned else ())
+        zones.append({"start": start, "size": size, "pinned": pinned})
+    # Y is at most n, so each zone without a vertex leaves room for one length fewer.
+    kinds = []
+    for _ in range(n - len(zones) + 1):
+        number = rng.randrange(len(zones))
+        size, pinned = zones[number]["size"], zones[number]["pinned"]
+        kinds.append((number, size if pinned else rng.randint(1, min(size, 12))))
+    vertex_zones, budgets = map(list, zip(*rng.choices(kinds, k=n), strict=True))
+    parts = labels, edges, budgets, rng.sample(range(n), n), palette
+    promise = rng.choice([0, 0, 1, min(2, palette), palette])
+    zoning = {"zones": zones, "vertex_zones": vertex_zones, "promise": promise}
+    if rng.random() < 0.25:
+        return zoned_writer.plan(*parts, **zoning)
+    drawn = {"seed": rng.choice([0, rng.getrandbits(64)]), "attempt": rng.choice([0, 1, 2**32 - 1])}
+    if rng.random() < 0.15:
+        drawn["lists"] = [sorted(rng.sample(range(palette)[-20:], size)) for size in budgets]
+    content = zoned_writer.certificate(*parts, **zoning, **drawn)
+    return zoned_writer.written_out(content) if rng.random() < 0.3 else content
+
+
 def mutate_bytes(rng, data):
     data = bytearray(data)
     for _ in range(rng.choice([1, 1, 1, 2, 3])):
@@ -132,6 +189,42 @@ def mutate(rng, draft):
     else:
         payload = mutate_bytes(rng, payload)
     return draft.section(number, codec, payload).write()
+
+
+def mutate_zones(rng, content):
+    """Return a file with one change in its zones: to a number before coding, or to the bytes."""
+
+    def near(value, least=0):
+        far = rng.choice([0, content["palette"], 2**32 + value, 2**62])
+        return max(rng.choice([value - 1, value + 1, value - 1, value + 1, far]), least)
+
+    def one_changed(items, change):
+        at = rng.randrange(len(items) or 1)
+        return [change(item) if i == at else item for i, item in enumerate(items)]
+
+    layout, codec = zoned_writer.layout(content, rng), rng.choice([3, 4])
+    changes = {
+        "promise": near(layout.promise),
+        "pinned": near(layout.pinned),
+        "lengths": one_changed(layout.lengths, lambda length: near(length, 1)),
+        "symbols": one_changed(layout.symbols, lambda _: rng.randint(0, layout.symbol_count)),
+        "rows": one_changed(
+            layout.rows,
+            lambda row: rng.choice(
+                [
+                    (near(row[0], -1), row[1], row[2]),
+                    (row[0], near(row[1], 1), row[2]),
+                    (row[0], row[1], abs(row[2] + rng.choice([-1, 1]))),
+                ]
+            ),
+        ),
+    }
+    name = rng.choice([*changes, "rows", None, None, None])
+    if name:
+        payload = layout.but(**{name: changes[name]}).payload(codec, rng)
+    else:
+        payload = mutate_bytes(rng, layout.payload(codec, rng))
+    return zoned_writer.draft(content, codec=codec, payload=payload).write()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -194,6 +287,70 @@ def test_agree_on_mutated_files(seed):
                 seen[package if isinstance(package, str) else "read"] += 1
     assert seen.keys() == {"read", "not a certificate", "cut short", "too new", "damaged"}
     assert seen.total() > 900
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_agree_on_the_packages_zoned_files(seed):
+    rng = random.Random(seed)
+    edges = [(0, 1), *(e for e in itertools.combinations(range(30), 2) if rng.random() < 0.15)]
+    options = rng.choice([{"zones": True}, {"spare": 0}, {"spare": 2}, {"preset": {0: 1, 1: 0}}])
+    plan = psacert.plan(edges, palette=rng.choice([None, 40, 1000]), **options)
+    paper, compact = (
+        psacert.encode(edges, plan=plan, seed=seed, coding=name) for name in ("paper", "compact")
+    )
+    assert by_package(paper) == by_reference(paper) == by_package(compact) == by_reference(compact)
+    assert by_package(psacert.dumps(plan)) == by_reference(psacert.dumps(plan))
+    for data in paper, compact, psacert.dumps(plan):
+        assert_same_report(data)
+    if "spare" in options:
+        assert reference_decoder.spare(reference_decoder.decode(paper)) >= options["spare"]
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_agree_on_legal_zoned_files_and_rewriting_loses_nothing(seed):
+    rng = random.Random(seed)
+    content = random_zoned_content(rng, 30)
+    data = zoned_writer.draft(content, rng).write(rng)
+    assert reference_decoder.decode(data) == content
+    assert by_package(data) == by_reference(data)
+    assert_same_report(data)
+
+    for coding in ["paper", "compact"]:
+        rewritten = psacert.dumps(psacert.loads(data), coding=coding)
+        again = reference_decoder.decode(rewritten)
+        assert by_reference(rewritten) == by_reference(data)
+        assert zones_by_vertex(again) == zones_by_vertex(content)
+        assert zoning_of(again)["promise"] == content["zoning"]["promise"]
+        assert_same_report(rewritten)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_agree_on_mutated_zoned_files(seed):
+    rng, seen = random.Random(seed), Counter()
+    for _ in range(25):
+        content = random_zoned_content(rng, 9)
+        draft = zoned_writer.draft(content, rng)
+        for _ in range(20):
+            data = mutate(rng, draft) if rng.random() < 0.4 else mutate_zones(rng, content)
+            package, reference = by_package(data), by_reference(data)
+            if "over a limit" not in (package, reference):
+                assert package == reference, data.hex()
+                seen[package if isinstance(package, str) else "read"] += 1
+    assert min(seen["read"], seen["damaged"]) > 100
+
+
+@pytest.mark.parametrize(("count", "size"), [(2**16, 2), (2**16 + 1, 4)])
+def test_agree_on_the_widest_symbols(count, size):
+    """These take 65,536 vertices, which is too many for a vector."""
+    symbols = [count - 1, *[0] * (count - 2), 256]
+    layout = zoned_writer.Layout(0, [(1, 2, count - 1), (0, 1, 0)], [2] * (count - 1), 1, symbols)
+    vertices, budgets = list(range(count)), [1] + [2] * (count - 1)
+    payload = layout.payload(map=writer.compress(layout.plain_map(size)))
+    draft = writer.draft(writer.plan(vertices, [], budgets, vertices, 3))
+    data = draft.section(writer.LENGTHS, zoned_writer.ZONED_ZSTD, payload).write()
+    found = by_reference(data, limit=10**6)
+    assert found == by_package(data)
+    assert found[2] == budgets
 
 
 @pytest.mark.parametrize("content", [writer.BASE, writer.BASE_PLAN], ids=["certificate", "plan"])

@@ -11,7 +11,7 @@ import pytest
 
 import psacert
 from spec import reference_decoder
-from tests.conformance import writer
+from tests.conformance import writer, zoned_writer
 
 SPEC = Path(reference_decoder.__file__).parent
 VECTORS = SPEC / "vectors"
@@ -53,6 +53,16 @@ def expected(vector):
     return content
 
 
+def seed_of(content):
+    return content.get("zoning", content["header"])["seed"]
+
+
+def printed(heading):
+    """Return the bytes in the first block after this heading of FORMAT.md."""
+    lines = FORMAT.split(heading)[1].split("```")[1].splitlines()
+    return bytes.fromhex("".join(line.split("  ")[0] for line in lines))
+
+
 def run_reference(*arguments):
     command = [sys.executable, reference_decoder.__file__, *arguments]
     return subprocess.run(command, capture_output=True, text=True, check=False)
@@ -78,10 +88,30 @@ def test_package_reads(vector):
         assert value.budgets.tolist() == content["budgets"]
         assert value.order.tolist() == content["order"]
     else:
-        assert value.seed == content["header"]["seed"]
+        assert value.seed == seed_of(content)
         assert [own.tolist() for own in value.lists] == content["lists"]
         assert value.conflict_edges.tolist() == vector["content"]["conflict_edges"]
         assert psacert.recover(value).array.tolist() == vector["coloring"]
+
+
+@each(VALID)
+def test_package_reports_the_zones(vector):
+    zoning, wanted = vector["content"].get("zoning"), (1, 0, None)
+    if zoning:
+        pinned = sum(zoning["zones"][number]["pinned"] for number in zoning["vertex_zones"])
+        wanted = len(zoning["zones"]), pinned, zoning["promise"] - 1 if zoning["promise"] else None
+    reports = [psacert.info(psacert.loads(read(vector)))]
+    # Given bytes, `info` decodes no section, and only decoding shows that these two do not count.
+    if Path(vector["file"]).stem not in ("zones-ignored-lengths", "zones-ignored-rule"):
+        reports.append(psacert.info(read(vector)))
+    for report in reports:
+        assert (report["zones"], report["pinned"], report["promised_spare"]) == wanted
+
+
+@each(CERTIFICATES)
+def test_spare(vector):
+    spare = reference_decoder.spare(expected(vector))
+    assert psacert.loads(read(vector)).spare == spare == vector.get("spare", spare)
 
 
 @each(VALID)
@@ -103,7 +133,12 @@ def test_certificate_is_true_of_its_graph(vector):
     conflicts = [[u, v] for u, v in edges if set(lists[u]) & set(lists[v])]
     assert [sorted(pair) for pair in content["conflict_edges"]] == conflicts
     assert all(colors[u] != colors[v] for u, v in edges)
-    if header["seed"] is not None:
+    if zoning := content.get("zoning"):
+        lengths = zoned_writer.lengths_of(content)
+        assert lists == reference_decoder.draw_zoned_lists(zoning, header["attempt"], lengths)
+        assert vector["spare"] >= zoning["promise"] - 1
+        assert psacert.verify(read(vector))
+    elif header["seed"] is not None:
         assert lists == [
             reference_decoder.draw_list(
                 header["seed"], header["attempt"], v, len(own), header["palette"]
@@ -158,12 +193,27 @@ def test_every_file_is_in_the_manifest():
 
 
 def test_package_writes_the_example_of_section_12():
-    lines = FORMAT.split("## 12.")[1].split("```")[1].splitlines()
-    example = bytes.fromhex("".join(line.split("  ")[0] for line in lines))
+    example = printed("## 12.")
     graph = psacert.Graph([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5)])
     certificate = psacert.sample(graph, psacert.plan(graph, method="lite", palette=16), seed=1)
     assert psacert.dumps(certificate, coding="paper") == example
     assert (VECTORS / "valid/example.psac").read_bytes() == example
+
+
+def test_example_of_section_13():
+    compact = printed("### An example")
+    assert compact == (VECTORS / "valid/zones-example.psac").read_bytes()
+    assert compact == zoned_writer.draft(zoned_writer.EXAMPLE).write()
+    content = reference_decoder.decode(compact)
+    assert content["lists"] == [[3, 5, 6], [2, 4, 6], [0, 1], [4, 5, 6], [2, 4, 6]]
+    assert reference_decoder.recover(content) == [3, 2, 0, 4, 2]
+    assert reference_decoder.spare(content) == 1
+
+    paper = (VECTORS / "valid/zones-example-paper.psac").read_bytes()
+    start, seed = re.findall(r"`([0-9a-f ]{8,})`", FORMAT.split("the same certificate has")[1])
+    _, payload = reference_decoder.read_frame(compact)[2][writer.LENGTHS]
+    assert paper[:-5].endswith(bytes.fromhex(start + seed) + payload)
+    assert psacert.dumps(psacert.loads(compact), coding="paper") == paper
 
 
 @pytest.mark.parametrize(

@@ -125,11 +125,16 @@ class Stream:
         self.narrow(digit * (self.range >> count), self.range >> count)
 
     def number(self, model, value):
-        size, digits = format(value.bit_length(), "07b"), format(value, "b")
+        size = format(value.bit_length(), "07b")
         for i, digit in enumerate(size):
             self.bit((model, size[:i]), int(digit))
+        self.digits(model, value)
+
+    def digits(self, model, value):
+        """Write what follows a number's bit length."""
+        digits = format(value, "b")
         for i, digit in enumerate(digits[1:3], 1):
-            self.bit((model, size, digits[:i]), int(digit))
+            self.bit((model, len(digits), digits[:i]), int(digit))
         for i in range(3, len(digits), 12):
             self.raw(len(digits[i : i + 12]), int(digits[i : i + 12], 2))
 
@@ -289,6 +294,10 @@ def digit_too_large():
 
 def broken(rule):
     """Return a file that breaks this rule of FORMAT.md, and as far as can be no other."""
+    if rule.startswith("zones-"):
+        from tests.conformance import zoned_writer  # Which imports this module.
+
+        return zoned_writer.broken(rule)
     base = draft(BASE)
     good, labels = base.write(), integers(BASE["labels"])
     colors = [color for own in BASE_LISTS for color in own]
