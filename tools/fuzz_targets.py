@@ -43,7 +43,17 @@ def container(data: bytes) -> None:
     content, reference = psacert.export(value), reference_decoder.decode(data)
     for key in content.keys() - {"zones", "pinned"}:
         assert json.dumps(content[key]) == json.dumps(reference[key]), key
-    assert psacert.export(psacert.dumps(value)) == content
+    if "zones" in content:
+        zoning = reference["zoning"]
+        own = [zoning["zones"][number] for number in zoning["vertex_zones"]]
+        assert content["zones"] == [[zone["start"], zone["size"]] for zone in own]
+        assert content["pinned"] == [zone["pinned"] for zone in own]
+    if isinstance(value, psacert.Certificate):
+        assert value.spare == reference_decoder.spare(reference)
+    # Zoned lengths beside a section 129 have no paper coding, which needs that type for itself.
+    sections = reference_decoder.read_frame(data)[2]
+    coding = "compact" if sections[2][0] != 1 and ZONES in sections else "paper"
+    assert psacert.export(psacert.dumps(value, coding=coding)) == content
     with suppress(psacert.PsacertError):
         psacert.verify(value)
     with suppress(psacert.PsacertError):
