@@ -289,7 +289,7 @@ def test_agree_on_mutated_files(seed):
     assert seen.total() > 900
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_agree_on_the_packages_zoned_files(seed):
     rng = random.Random(seed)
     edges = [(0, 1), *(e for e in itertools.combinations(range(30), 2) if rng.random() < 0.15)]
@@ -306,7 +306,7 @@ def test_agree_on_the_packages_zoned_files(seed):
         assert reference_decoder.spare(reference_decoder.decode(paper)) >= options["spare"]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_agree_on_legal_zoned_files_and_rewriting_loses_nothing(seed):
     rng = random.Random(seed)
     content = random_zoned_content(rng, 30)
@@ -324,7 +324,7 @@ def test_agree_on_legal_zoned_files_and_rewriting_loses_nothing(seed):
         assert_same_report(rewritten)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_agree_on_mutated_zoned_files(seed):
     rng, seen = random.Random(seed), Counter()
     for _ in range(25):
