@@ -71,19 +71,21 @@ def info(source: CertificateSource, *, max_memory: int | str | None = None) -> R
     """The report on a file, from its bytes, path or binary file, without decoding its sections.
 
     The checksum and the header are checked. `max_memory` matters only for a pipe, which is read
-    into memory. A Certificate is reported as the file it came from, or else in the paper coding.
+    into memory, and for zones in the paper coding, which are checked. A Certificate is reported
+    as the file it came from, or else in the paper coding.
     """
     if isinstance(source, Certificate) and source.file_report:
         return source.file_report | {
             "sections": [dict(each) for each in source.file_report["sections"]]
         }
+    limit = memory.reading_limit(max_memory)
     if isinstance(source, Certificate | Plan):
         source = dumps(source)
     if isinstance(source, Bytes):
-        return outline(_view(source)).report
+        return content.report(_view(source), limit)
     with files.opened(source) as (file, name), files.explained(name, "read"):
-        data = _mapped(file) or _read(file, memory.reading_limit(max_memory))
-    return outline(memoryview(data)).report
+        data = _mapped(file) or _read(file, limit)
+    return content.report(memoryview(data), limit)
 
 
 def export(source: CertificateSource, *, max_memory: int | str | None = None) -> Report:

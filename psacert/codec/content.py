@@ -28,7 +28,7 @@ from psacert.model import lists
 from psacert.model.certificate import Certificate
 from psacert.model.labels import Labels
 from psacert.model.plan import Plan
-from psacert.model.provenance import Extras, width
+from psacert.model.provenance import Extras, Report, width
 from psacert.model.zones import Zones
 from psacert.runtime import memory
 from psacert.runtime.arrays import U32, inverse, offsets_of
@@ -67,6 +67,17 @@ def read(data: memoryview, limit: int) -> Certificate | Plan:
         extras = tuple((type_, codec, bytes(payload)) for type_, codec, payload in file.extras)
         finish = _read_plan if file.is_plan else _read_certificate
         return finish(file, labels, lengths, zones, extras)
+
+
+def report(data: memoryview, limit: int) -> Report:
+    """Decodes no section, unless only that can show whether a skippable `zones` section counts."""
+    file = outline(data)
+    if file.zoning and file.sections[LENGTHS].codec == RUNS:
+        need = 32 * file.header.n + file.zoning.counts.memory_need
+        memory.require(need, limit, "checking this file's zones")
+        if not _read_lengths(file)[0]:
+            file = outline(data, skip_zones=True)
+    return file.report
 
 
 def header_of(value: Certificate | Plan) -> Header:

@@ -100,11 +100,7 @@ def test_package_reports_the_zones(vector):
     if zoning:
         pinned = sum(zoning["zones"][number]["pinned"] for number in zoning["vertex_zones"])
         wanted = len(zoning["zones"]), pinned, zoning["promise"] - 1 if zoning["promise"] else None
-    reports = [psacert.info(psacert.loads(read(vector)))]
-    # Given bytes, `info` decodes no section, and only decoding shows that these two do not count.
-    if Path(vector["file"]).stem not in ("zones-ignored-lengths", "zones-ignored-rule"):
-        reports.append(psacert.info(read(vector)))
-    for report in reports:
+    for report in map(psacert.info, (read(vector), psacert.loads(read(vector)))):
         assert (report["zones"], report["pinned"], report["promised_spare"]) == wanted
 
 
