@@ -17,6 +17,11 @@ def option(name: str, value: object = None) -> str:
     return f"{flag} {shlex.quote(str(value))}"
 
 
+def flags(**values: object) -> str:
+    """Several options that go together."""
+    return (" " if as_flags.get() else ", ").join(option(*each) for each in values.items())
+
+
 class PsacertError(Exception):
     """The base of every deliberate error."""
 

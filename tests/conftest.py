@@ -27,6 +27,14 @@ def public():
 
 
 @pytest.fixture(scope="session")
+def inputs():
+    """The folder of public files that tempt a reader to guess."""
+    if not os.environ.get("PSACERT_INPUTS"):
+        pytest.skip("PSACERT_INPUTS does not name the folder of public input files")
+    return Path(os.environ["PSACERT_INPUTS"])
+
+
+@pytest.fixture(scope="session")
 def snap(public):
     names = {"enron": "email-Enron", "hepth": "ca-HepTh"}
     return {key: psacert.read_graph(public / f"snap/{name}.txt.gz") for key, name in names.items()}

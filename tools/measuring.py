@@ -18,7 +18,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from psacert.runtime.progress import watching
+from psacert.runtime.progress import Phase, watching
 
 ROOT = Path(__file__).resolve().parent.parent
 PSACERT = str(Path(sys.executable).with_name("psacert"))
@@ -37,9 +37,9 @@ def timing() -> Iterator[dict[str, float]]:
     seconds: dict[str, float] = {}
     running: list[tuple[str, float]] = []
 
-    def watch(name: str | None) -> None:
-        if name is not None:
-            running.append((name, perf_counter()))
+    def watch(phase: Phase | None) -> None:
+        if phase is not None:
+            running.append((phase.name, perf_counter()))
         else:
             name, start = running.pop()
             seconds[name] = seconds.get(name, 0.0) + perf_counter() - start

@@ -1,11 +1,13 @@
 """From whatever a caller has to a `Graph`, with its edges in memory or on disk."""
 
+import inspect
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple, Protocol
 
-from psacert.errors import OptionError, option
+from psacert.errors import GraphWarning, OptionError, option
 from psacert.model.graph import Graph, GraphSource
 from psacert.readers import building
 from psacert.readers.request import request
@@ -29,25 +31,40 @@ def read_graph(
     header: bool | None = None,
     encoding: str | None = None,
     comments: str | None = None,
+    two_mode: bool | None = None,
+    project: int | str | None = None,
+    member: str | None = None,
     max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Graph:
     """Read a path, an open binary file, or a list of these that together are one graph.
 
+    A path may be a folder of shards, or a zip or tar archive with one graph in it.
+
     Each option left at None is worked out from the file; `Graph.reading` tells how.
 
     Args:
-        format: "table", "mtx", "dimacs", "metis", "pajek", "gml", "graphml", "parquet" or "npy".
+        format: such as "table", "mtx", "adjlist", "groups" or "matrix"; docs/formats.md has all.
         columns: the two id columns, by name or by position from 1.
         comments: the marks that start a comment line; "#%" by default.
+        two_mode: the two columns, or a matrix's rows and columns, are different kinds of vertex.
+            They are labeled left:ID and right:ID.
+        project: one of the two id columns, or a matrix's "rows" or "columns". Those become the
+            vertices, and two are joined if they share a value of the other.
+        member: which file of an archive, or which sheet of a workbook.
         max_memory: bytes, or a size such as "500M"; by default, what the machine has free.
 
     Raises:
         GraphError: the file is malformed or ambiguous. It names the line, or the option to give.
+
+    Warns:
+        GraphWarning: another reading is likely. It names the option that settles it.
     """
-    asked = request(format, columns, delimiter, header, encoding, comments)
+    asked = request(
+        format, columns, delimiter, header, encoding, comments, two_mode, project, member
+    )
     with parallel.using(threads):
-        return building.read(_files(source), asked, memory.encoding_limit(max_memory))
+        return warned(building.read(_files(source), asked, memory.encoding_limit(max_memory)))
 
 
 @contextmanager
@@ -60,6 +77,9 @@ def spill_graph(
     header: bool | None = None,
     encoding: str | None = None,
     comments: str | None = None,
+    two_mode: bool | None = None,
+    project: int | str | None = None,
+    member: str | None = None,
     max_memory: int | str | None = None,
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
@@ -75,14 +95,16 @@ def spill_graph(
         temp_dir: where to spill; on a cluster, a folder that every worker has at the same path.
         scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
     """
-    asked = request(format, columns, delimiter, header, encoding, comments)
+    asked = request(
+        format, columns, delimiter, header, encoding, comments, two_mode, project, member
+    )
     from psacert.partitioned.building import spilled
 
     job = spilled(_files(source), asked, memory.encoding_limit(max_memory), temp_dir, scheduler)
     with ExitStack() as stack:
         with parallel.using(threads):
             graph = stack.enter_context(job)
-        yield graph
+        yield warned(graph)
 
 
 def as_graph(
@@ -91,13 +113,26 @@ def as_graph(
     reading: Mapping[str, Any] | None = None,
 ) -> Graph:
     if isinstance(source, Graph):
+        if any(value is not None for value in (reading or {}).values()):
+            raise OptionError("a Graph has been read already, so reading options do not apply")
         return source
     if listed := files_if_any(source):
         return read_graph(listed, **reading or {}, max_memory=max_memory)
-    return building.convert(source, memory.encoding_limit(max_memory))
+    return warned(
+        building.convert(source, request(**reading or {}), memory.encoding_limit(max_memory))
+    )
 
 
 def warned(graph: Graph) -> Graph:
+    """Raises the graph's warnings, at the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (
+        "psacert",
+        "contextlib",
+    ):
+        frame, level = frame.f_back, level + 1
+    for text in graph.reading["warnings"]:
+        warnings.warn(text, GraphWarning, stacklevel=level)
     return graph
 
 

@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import IO
 
 from psacert.codec import container, content
-from psacert.codec.outline import outline
 from psacert.errors import NotACertificateError, OptionError, option
 from psacert.model.certificate import Certificate
 from psacert.model.plan import Plan

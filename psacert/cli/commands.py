@@ -30,7 +30,7 @@ def psacert() -> None:
       psacert verify graph.psac --graph graph.edges
 
     A file named - is standard input or output. The exit status is 0 for success, 1 for bad data
-    or a failed check, and 2 for bad usage.
+    or a failed check, 2 for bad usage, and 3 if --solve runs out of time.
     """
 
 
@@ -268,6 +268,9 @@ def _check_plot(console: Console, plot: str | None) -> None:
 def _beside(graph: str) -> str:
     if graph == "-" or graph.startswith(("/dev/fd/", "/dev/stdin", "/proc/self/fd/")):
         return "-"
+    if os.path.isdir(graph):
+        graph = os.path.normpath(graph)
+        graph = os.path.abspath(graph) if os.path.basename(graph) in (".", "..") else graph
     stem, suffix = os.path.splitext(graph)
     if suffix.lower() in options.COMPRESSED_SUFFIXES:
         stem = os.path.splitext(stem)[0]

@@ -78,9 +78,6 @@ class Console:
             _print(lines(report), sys.stdout)
         elif not self.quiet:
             _print(lines(report), sys.stderr)
-        # A doubt about how the graph was read is too important for -q to hide.
-        warnings = (report.get("input") or {}).get("warnings", ())
-        _print([f"psacert: warning: {text}" for text in warnings], sys.stderr)
 
 
 def _binary(stream: TextIO | None, name: str) -> IO[bytes]:

@@ -5,11 +5,13 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import NoReturn
 
-from psacert.errors import OptionError, PsacertError, TimeLimitError, as_flags
+from psacert.errors import GraphWarning, OptionError, PsacertError, TimeLimitError, as_flags
 
 
 class _Signaled(BaseException):
@@ -40,7 +42,8 @@ def run() -> NoReturn:
 def main(arguments: Sequence[str]) -> int:
     spelling = as_flags.set(True)
     try:
-        return _dispatch(arguments)
+        with _warnings_last():
+            return _dispatch(arguments)
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
@@ -54,6 +57,18 @@ def main(arguments: Sequence[str]) -> int:
         return _fail(str(error), statuses.get(type(error), 1))
     finally:
         as_flags.reset(spelling)
+
+
+@contextmanager
+def _warnings_last() -> Iterator[None]:
+    """A doubt about how the graph was read is too important for -q or a failure to hide."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", GraphWarning)
+        try:
+            yield
+        finally:
+            for text in dict.fromkeys(str(each.message) for each in caught):
+                _fail(f"warning: {text}", 0)
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
@@ -79,7 +94,8 @@ def _fail(message: str, status: int) -> int:
     from psacert.runtime.files import printable
 
     if sys.stderr:
-        print(f"psacert: {printable(message)}", file=sys.stderr)
+        with suppress(OSError):
+            print(f"psacert: {printable(message)}", file=sys.stderr)
     return status
 
 

@@ -86,10 +86,22 @@ reading = Group(
         help=f"The graph's format, if it is not recognized: {', '.join(options.GRAPH_FORMATS)}.",
     ),
     _option("--columns", metavar="A,B", help="A table's two id columns, by name or from 1."),
-    _option("--delimiter", metavar="MARK", help="A table's delimiter: a mark, 'tab' or 'space'."),
+    _option("--delimiter", metavar="MARK", help="A table's delimiter: marks, 'tab' or 'space'."),
     _option("--header/--no-header", default=None, help="Whether a table's first row is a header."),
     _option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
     _option("--comments", metavar="MARKS", help="What starts a comment line.  [default: #%]"),
+    _option(
+        "--two-mode/--no-two-mode",
+        default=None,
+        help="Whether the two columns, or a matrix's rows and columns, are two kinds of vertex.",
+    ),
+    _option(
+        "--project",
+        metavar="COLUMN",
+        help="Make this column's values the vertices, joined if they share a value of the other. "
+        "For a matrix, 'rows' or 'columns'.",
+    ),
+    _option("--member", metavar="NAME", help="Which file of an archive, or sheet of a workbook."),
 )
 
 _spilling = (

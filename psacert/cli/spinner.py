@@ -8,6 +8,7 @@ from time import monotonic
 from psacert.runtime import progress
 
 _DELAY = 1.0
+_BAR = 20
 _WORDS = {
     "order": "ordering",
     "budget": "setting list lengths",
@@ -16,14 +17,26 @@ _WORDS = {
 }
 
 
+def line(phases: list[progress.Phase]) -> str:
+    """The phase before, the running one, and its bar if it has a total; in Rich's markup."""
+    *past, now = phases or [progress.Phase("starting")]
+    trail = "".join(f"[dim]{_WORDS.get(each.name, each.name)} >[/] " for each in past)
+    text = f"{trail}[bold]{_WORDS.get(now.name, now.name)}[/]"
+    if not (total := now.total):
+        return text
+    share = min(now.done / total, 1)
+    full = int(_BAR * share)
+    return f"{text} {'#' * full}[dim]{'-' * (_BAR - full)}[/] {share:.0%}"
+
+
 @contextmanager
 def showing_progress() -> Iterator[None]:
     start, done = monotonic(), threading.Event()
-    phases: list[str] = []
+    phases: list[progress.Phase] = []
 
-    def watch(name: str | None) -> None:
-        if name is not None:
-            phases[:] = [*phases[-2:], _WORDS.get(name, name)]
+    def watch(phase: progress.Phase | None) -> None:
+        if phase is not None:
+            phases[:] = [*phases[-1:], phase]
 
     def show() -> None:
         if done.wait(_DELAY):
@@ -38,9 +51,7 @@ def showing_progress() -> Iterator[None]:
             redirect_stdout=False, redirect_stderr=False,
         ) as live:  # fmt: skip
             while not done.is_set():
-                *past, now = phases or ["starting"]
-                trail = "".join(f"[dim]{name} >[/] " for name in past)
-                spinner.update(text=f"{monotonic() - start:.0f} s  {trail}[bold]{now}[/]")
+                spinner.update(text=f"{monotonic() - start:.0f} s  {line(phases)}")
                 live.refresh()
                 done.wait(0.1)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Protocol, Self
 
@@ -21,7 +21,8 @@ class Graph:
     """A simple undirected graph. Loops are dropped and repeats merged on the way in.
 
     `Graph(source)` takes a path, a NetworkX, igraph or rustworkx graph, a SciPy sparse matrix,
-    a pandas frame, an (m, 2) array or an iterable of pairs.
+    a pandas frame, an (m, 2) array or an iterable of pairs. The options are `read_graph`'s; for
+    an object, `format` may be "matrix", "groups" or "adjlist".
 
     Attributes:
         labels: each vertex's label, by vertex number.
@@ -35,10 +36,19 @@ class Graph:
     reading: dict[str, Any]
     store: EdgeStore
 
-    def __new__(cls, source: GraphSource) -> Self:
+    def __new__(
+        cls,
+        source: GraphSource,
+        *,
+        format: str | None = None,
+        columns: str | Sequence[int | str] | None = None,
+        two_mode: bool | None = None,
+        project: int | str | None = None,
+    ) -> Self:
         from psacert.api.graphs import as_graph  # the one exception to the layers
 
-        return cls._of(*as_graph(source)._fields())
+        reading = {"format": format, "columns": columns, "two_mode": two_mode, "project": project}
+        return cls._of(*as_graph(source, None, reading)._fields())
 
     @classmethod
     def _of(cls, *values: object) -> Self:

@@ -173,7 +173,9 @@ def as_label(value: object, depth: int = 0) -> Label:
             return tuple(as_label(item, depth + 1) for item in value)
         raise GraphError(f"a label cannot be stored: tuples nest at most {MAX_NESTING} deep")
     elif isinstance(value, float | np.floating) and value.is_integer():
-        return int(value)
+        if abs(float(value)) < 2.0 ** (np.finfo(np.asarray(value).dtype).nmant + 1):
+            return int(value)
+        problem = "a float this large may have been rounded; keep such ids as integers or text"
     elif isinstance(value, int | np.integer) and not isinstance(value, bool):
         if _byte_count(operator.index(value)) <= MAX_INTEGER_BYTES:
             return int(value)

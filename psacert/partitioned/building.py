@@ -12,14 +12,15 @@ The partitions are an `EdgeStore`, so planning, sampling and verifying run on th
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
-from psacert.model.graph import Graph, assemble
+from psacert.model.graph import Graph
 from psacert.partitioned import scanning, sorting
 from psacert.partitioned.runners import InProcess, Runner
 from psacert.partitioned.storage import Spill, spill_folder
-from psacert.readers.building import report_of
+from psacert.readers.building import graph_of
 from psacert.readers.collector import BYTES_PER_VERTEX
 from psacert.readers.numbering import number
 from psacert.readers.request import Request
+from psacert.readers.sources import folders
 from psacert.runtime import files, memory
 from psacert.runtime.progress import phase
 
@@ -45,6 +46,7 @@ def spilled(
 
 
 def build(sources: Sequence[files.File], asked: Request, spill: Spill, runner: Runner) -> Graph:
+    sources, warnings = folders.expanded(sources)
     with phase("reading"):
         ids, parts, entries = scanning.scan(sources, asked, spill, runner)
         labels, numbering, guesses = number(ids)
@@ -54,8 +56,5 @@ def build(sources: Sequence[files.File], asked: Request, spill: Spill, runner: R
         runs, loops = sorting.make_runs(parts, ids, numbering, spill, runner)
         del ids, numbering
         store = sorting.merge(runs, spill, runner)
-        described, warnings = report_of(entries)
-        return assemble(
-            labels, store, rows=sum(batch.rows for part in parts for batch in part.batches),
-            loops=loops, files=described, warnings=warnings + guesses, partitions=len(store.files),
-        )  # fmt: skip
+        rows = sum(batch.rows for part in parts for batch in part.batches)
+        return graph_of(labels, store, entries, warnings + guesses, rows, loops, len(store.files))

@@ -12,9 +12,11 @@ import numpy as np
 from psacert.errors import FileError
 from psacert.partitioned.runners import Runner
 from psacert.partitioned.storage import Spill, Stored
+from psacert.readers.building import read_files
 from psacert.readers.collector import Chunk, Collector, Ids
 from psacert.readers.formats import detection, parquet, table
 from psacert.readers.request import Entry, Request
+from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import BLOCK, Source, whole_lines
 from psacert.readers.tables import rows
 from psacert.readers.tables.head import Table, survey
@@ -35,17 +37,18 @@ class Part(NamedTuple):
     batches: list[Batch]
     stored_ids: list[Stored]
     declared: bool
+    tentative: bool
 
     def ids(self) -> Ids:
         integers, blob, offsets = (stored.read() for stored in self.stored_ids)
-        return Ids(integers, Texts(blob, offsets), self.declared)
+        return Ids(integers, Texts(blob, offsets), self.declared, self.tentative)
 
 
 class _Spiller:
     """A collector whose rows go to disk."""
 
     def __init__(self, spill: Spill) -> None:
-        self.collector = Collector(self._keep, spill.limit)
+        self.collector = Collector(self._keep, spill.limit, spill.room())
         self._spill = spill
         self._batches: list[Batch] = []
         self._held: list[Chunk] = []
@@ -53,10 +56,10 @@ class _Spiller:
 
     def finish(self) -> Part:
         self._flush()
-        integers, names, declared = self.collector.ids()
+        integers, names, *marks = self.collector.ids()
         del self.collector  # it refers back to this object, and would wait for the cycle collector
         stored = self._spill.write([integers, names.blob, names.offsets])
-        return Part(self._batches, stored, declared)
+        return Part(self._batches, stored, *marks)
 
     def _keep(self, chunk: Chunk) -> None:
         pairs = chunk.pairs
@@ -105,14 +108,17 @@ def scan(
     sources: Sequence[files.File], asked: Request, spill: Spill, runner: Runner
 ) -> tuple[Ids, list[Part], list[Entry]]:
     """All ids, each shard's spilled rows, and how each file was read."""
-    cuts = [_cut(source, asked, runner) for source in sources]
+    if asked.project is not None:  # a group's members may be anywhere in the input
+        part, read = _run(partial(read_files, sources, asked), spill)
+        return part.ids(), [part], read
+    cuts = [_cut(source, asked, runner, spill.limit) for source in sources]
     outcomes = runner.map(_run, [shard for cut in cuts if cut for shard in cut.shards], spill)
     everything = Collector(lambda chunk: None, spill.limit)
     parts: list[Part] = []
     entries: list[Entry] = []
     for source, cut in zip(sources, cuts, strict=True):
         if cut is None:  # a pipe, which only the driver has
-            part, entry = _run(partial(_read_stream, source, asked), spill)
+            part, [entry] = _run(partial(read_files, [source], asked), spill)
             found = [part]
         else:
             found, entry = _join(cut, list(islice(outcomes, len(cut.shards))), asked, spill, runner)
@@ -123,30 +129,32 @@ def scan(
     return everything.ids(), parts, entries
 
 
-def _cut(path: files.File, asked: Request, runner: Runner) -> _Cut | None:
+def _cut(path: files.File, asked: Request, runner: Runner, limit: int) -> _Cut | None:
     if not isinstance(path, str | os.PathLike) or (
         os.path.exists(path) and not os.path.isfile(path)
     ):
         return None
     with files.opened(path) as (stream, name):
         file = _File(os.path.realpath(name), name, files.size_of(stream) or 0)
-        if (count := runner.shards(file.size)) > 1:
-            source = Source(stream, name, asked.encoding)
-            format = detection.detect(source, asked)
-            entry = detection.describe(format, source)
+        if (count := runner.shards(file.size)) > 1 and (
+            source := Source(stream, name, asked.encoding)
+        ).is_plain:
+            format = detection.detect(source, asked, limit)
             # A stated encoding is checked as the file streams by, so that file is read whole.
-            if source.is_plain and format == "table" and not asked.encoding:
+            if format == "table" and not asked.encoding:
+                detection.check_options(format, asked, name)
                 head = survey(source, asked)
-                bounds = _line_starts(stream, source.mark + head.start, file.size, count)
-                ranges = [
-                    partial(_read_range, file, head.layout, *span) for span in pairwise(bounds)
-                ]
-                return _Cut(file, list(ranges), entry, head)
-            if source.is_plain and format == "parquet":
+                if source.is_plain and head.choice.mode is not Mode.WATCHED:
+                    bounds = _line_starts(stream, source.mark + head.start, file.size, count)
+                    ranges = [partial(_read_range, file, head, *span) for span in pairwise(bounds)]
+                    return _Cut(file, list(ranges), detection.describe(format, source), head)
+            if format == "parquet" and asked.format in (None, format):
+                detection.check_options(format, asked, name)
                 chosen = parquet.survey(file.path, name, asked)
-                groups = parallel.shares(range(chosen.row_groups), count)
-                shards = [partial(_read_groups, file, chosen, each) for each in groups]
-                return _Cut(file, list(shards), entry, chosen)
+                if chosen.choice.mode is not Mode.WATCHED:
+                    groups = parallel.shares(range(chosen.row_groups), count)
+                    shards = [partial(_read_groups, file, chosen, each) for each in groups]
+                    return _Cut(file, list(shards), detection.describe(format, source), chosen)
     return _Cut(file, [partial(_read_whole, file, asked)], {}, None)
 
 
@@ -166,7 +174,7 @@ def _join(
     if cut.layout is None:
         return parts, outcomes[0][1]
     if isinstance(cut.layout, parquet.Columns):
-        return parts, (cut.entry, cut.layout.notes)
+        return parts, (cut.entry, cut.layout.choice.notes())
     tally = rows.Tally()
     for _, later in outcomes:
         if tally.ends_in_quote:
@@ -184,7 +192,10 @@ def _join(
             collector.absorb(part.ids())
         return collector.ids()
 
-    last, notes = _run(partial(table.finish, cut.layout, tally, ids), spill)
+    head = cut.layout
+    last, notes = _run(
+        lambda collector: table.finish(head, tally, ids, Sides(collector, head.choice.mode)), spill
+    )
     return [*parts, last], (cut.entry, notes)
 
 
@@ -192,11 +203,6 @@ def _run(shard: _Shard, spill: Spill) -> tuple[Part, Any]:
     spiller = _Spiller(spill)
     outcome = shard(spiller.collector)
     return spiller.finish(), outcome
-
-
-def _read_stream(source: files.File, asked: Request, collector: Collector) -> Entry:
-    with files.opened(source) as (stream, name):
-        return detection.read(Source(stream, name, asked.encoding), asked, collector)
 
 
 def _read_whole(file: _File, asked: Request, collector: Collector) -> Entry:
@@ -210,11 +216,11 @@ def _read_groups(
     file: _File, chosen: parquet.Columns, groups: Sequence[int], collector: Collector
 ) -> None:
     file.open().close()
-    parquet.scan(file.path, chosen, groups, collector)
+    parquet.scan(file.path, chosen, groups, Sides(collector, chosen.choice.mode))
 
 
 def _read_range(
-    file: _File, layout: rows.Layout, start: int, stop: int, collector: Collector
+    file: _File, head: Table, start: int, stop: int, collector: Collector
 ) -> rows.Tally:
     def chunks() -> Iterator[bytes]:
         with file.open() as stream, files.explained(file.name, "read"):
@@ -222,4 +228,5 @@ def _read_range(
             for at in range(start, stop, BLOCK):
                 yield stream.read(min(BLOCK, stop - at))
 
-    return rows.scan(whole_lines(chunks(), file.name), layout, collector, file.name)
+    sides = Sides(collector, head.choice.mode)
+    return rows.scan(whole_lines(chunks(), file.name), head.layout, sides.add_rows, file.name)

@@ -46,6 +46,11 @@ class Spill(NamedTuple):
     def is_open(self) -> bool:
         return os.path.isdir(self.folder)
 
+    def room(self) -> int:
+        """How many rows the disk has room for."""
+        with _spilling(self.folder, "write to"):
+            return shutil.disk_usage(self.folder).free // 24
+
     def write(self, arrays: Iterable[Array]) -> list[Stored]:
         """Store arrays in one new file.
 

@@ -1,23 +1,30 @@
 """From files and Python objects to a `Graph` in memory."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from psacert.errors import option
-from psacert.model.edges import EdgesInMemory
+from psacert.model.edges import EdgesInMemory, EdgeStore
 from psacert.model.graph import Graph, assemble
 from psacert.model.labels import Labels
-from psacert.readers.collector import BYTES_PER_VERTEX, Chunk, Collector, Ids
+from psacert.readers.collector import (
+    BYTES_PER_ROW,
+    BYTES_PER_VERTEX,
+    Chunk,
+    Collector,
+    Ids,
+    require_graph,
+)
 from psacert.readers.formats import detection
 from psacert.readers.numbering import Keyer, merged, number
-from psacert.readers.request import Entry, Notes, Request
+from psacert.readers.request import Entry, Request
+from psacert.readers.sides import Mode
+from psacert.readers.sources import folders
 from psacert.readers.sources.source import Source
-from psacert.runtime import files, memory
+from psacert.runtime import files, progress
 from psacert.runtime.progress import phase
-
-_BYTES_PER_ROW = 32
 
 
 class Part(NamedTuple):
@@ -27,63 +34,107 @@ class Part(NamedTuple):
     chunks: list[Chunk]
 
 
+class _Holder:
+    """A collector whose rows stay in memory."""
+
+    def __init__(self, held: int, limit: int) -> None:
+        self.rows, self.chunks = held, list[Chunk]()
+        self.collector = Collector(self._keep, limit)
+
+    def finish(self) -> Part:
+        ids = self.collector.ids()
+        del self.collector  # it refers back to this object, and would wait for the cycle collector
+        return Part(ids, self.chunks)
+
+    def _keep(self, chunk: Chunk) -> None:
+        self.chunks.append(chunk)
+        self.rows += len(chunk.pairs)
+        require_graph(self.rows * BYTES_PER_ROW, self.collector.limit)
+
+
 def read(sources: Sequence[files.File], asked: Request, limit: int) -> Graph:
     parts: list[Part] = []
     entries: list[Entry] = []
+    sources, warnings = folders.expanded(sources)
     with phase("reading"):
-        for each in sources:
-            with files.opened(each) as (file, name):
-                held = sum(len(chunk.pairs) for part in parts for chunk in part.chunks)
-                part, entry = _read_file(Source(file, name, asked.encoding), asked, held, limit)
-            parts.append(part)
-            entries.append(entry)
-        del part
-        return _build(parts, entries, limit, as_text=asked.as_text)
+        held = 0
+        for some in jobs(sources, asked):
+            holder = _Holder(held, limit)
+            entries += read_files(some, asked, holder.collector)
+            parts.append(holder.finish())
+            held = holder.rows
+        return _build(parts, entries, warnings, limit, as_text=asked.as_text)
 
 
-def convert(source: object, limit: int) -> Graph:
-    from psacert.readers.objects import pairs_of
-
-    pairs = pairs_of(source)
-    chunks: list[Chunk] = []
-    collector = Collector(chunks.append, limit)
-    collector.add_vertices(pairs.vertices if pairs.labels is None else np.arange(len(pairs.labels)))
-    collector.add_rows(pairs.ends)
-    entry = {"name": None, "format": pairs.kind}, Notes({})
-    return _build([Part(collector.ids(), chunks)], [entry], limit, pairs.labels)
+def jobs(sources: Sequence[files.File], asked: Request) -> Iterable[Sequence[files.File]]:
+    """Each file on its own, unless a group may have members in several."""
+    if asked.project is not None:
+        return [sources]
+    return progress.counted([[each] for each in sources]) if len(sources) > 1 else [sources]
 
 
-def report_of(entries: Sequence[Entry]) -> tuple[list[dict[str, Any]], list[str]]:
-    """Each file's entry in the report, and all their warnings."""
+def read_files(sources: Sequence[files.File], asked: Request, collector: Collector) -> list[Entry]:
+    entries = []
+    for each in sources:
+        with files.opened(each) as (file, name):
+            entries.append(detection.read(Source(file, name, asked.encoding), asked, collector))
+    if asked.project is not None:
+        collector.add_groups(collector.groups, name)
+    return entries
+
+
+def convert(source: object, asked: Request, limit: int) -> Graph:
+    from psacert.readers.objects import kinds
+
+    holder = _Holder(0, limit)
+    entry, labels = kinds.read(source, asked, holder.collector)
+    if asked.project is not None or asked.format == "groups":
+        holder.collector.add_groups(holder.collector.groups, f"the {entry[0]['format']}")
+    return _build([holder.finish()], [entry], [], limit, labels)
+
+
+def graph_of(
+    labels: Labels,
+    store: EdgeStore,
+    entries: Sequence[Entry],
+    warnings: list[str],
+    rows: int,
+    loops: int,
+    partitions: int | None = None,
+) -> Graph:
+    """With the report on how it was read."""
     described = [entry | notes.facts | {"notes": list(notes.remarks)} for entry, notes in entries]
-    return described, [f"{e['name']}: {text}" for e, notes in entries for text in notes.warnings]
-
-
-def _read_file(source: Source, asked: Request, held: int, limit: int) -> tuple[Part, Entry]:
-    chunks: list[Chunk] = []
-    rows = 0
-
-    def keep(chunk: Chunk) -> None:
-        nonlocal rows
-        chunks.append(chunk)
-        rows += len(chunk.pairs)
-        # Reading runs ahead of the rows, so this errs low: it refuses early, but not wrongly.
-        expected = rows * max(1, (source.size or 0) / max(source.position, 1))
-        _require((held + expected) * _BYTES_PER_ROW, limit)
-
-    collector = Collector(keep, limit)
-    entry = detection.read(source, asked, collector)
-    return Part(collector.ids(), chunks), entry
-
-
-def _require(need: float, limit: int) -> None:
-    remedy = f"give {option('method', 'lite')} with {option('max_memory')} to work from disk"
-    memory.require(need, limit, "the graph", remedy)
+    doubts = [(entry["name"], text) for entry, notes in entries for text in notes.warnings]
+    if len(entries) == 1 and entries[0][1].is_square and 2 * loops >= len(labels) > 0:
+        hint = (
+            f"the matrix was read as adjacency; to group a Jacobian's columns, give "
+            f"{option('project', 'columns')}"
+        )
+        if rows - loops == 2 * len(store):
+            described[0]["notes"].append(hint)
+        else:  # a diagonal and no symmetry: hardly a graph
+            doubts.append((described[0]["name"], f"{hint}, and else {option('two_mode', False)}"))
+    spaces = {
+        tuple(each["header"]) for each in described if Mode.TENTATIVE.remarks[0] in each["notes"]
+    }
+    if len(spaces) > 1:
+        warnings.append("the files declare different id spaces, which were not all kept apart")
+    warnings = [f"{name}: {text}" if name else text for name, text in doubts] + warnings
+    return assemble(
+        labels,
+        store,
+        rows=rows,
+        loops=loops,
+        files=described,
+        warnings=warnings,
+        partitions=partitions,
+    )
 
 
 def _build(
     parts: list[Part],
     entries: Sequence[Entry],
+    warnings: list[str],
     limit: int,
     given: Labels | None = None,
     as_text: bool = False,
@@ -97,7 +148,7 @@ def _build(
         ids = everything.ids()
     labels, numbering, guesses = number(ids, as_text)
     rows = sum(len(chunk.pairs) for part in parts for chunk in part.chunks)
-    _require(rows * _BYTES_PER_ROW + len(labels) * BYTES_PER_VERTEX, limit)
+    require_graph(rows * BYTES_PER_ROW + len(labels) * BYTES_PER_VERTEX, limit)
 
     keyer = Keyer(numbering)
     names_of = numbering.of_part(ids) if len(parts) > 1 else lambda _: numbering.of_names
@@ -109,9 +160,7 @@ def _build(
         at += count
         part.chunks.clear()
     keys = merged(keys)
-    described, warnings = report_of(entries)
     store = EdgesInMemory(keys.copy() if len(keys) < rows * 0.75 else keys)
-    return assemble(
-        labels if given is None else given, store,
-        rows=rows, loops=loops, files=described, warnings=warnings + guesses,
-    )  # fmt: skip
+    return graph_of(
+        labels if given is None else given, store, entries, warnings + guesses, rows, loops
+    )

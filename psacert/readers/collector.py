@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psacert.errors import option
 from psacert.readers import _ids
+from psacert.readers.groups import Groups
+from psacert.readers.ids import read_numbers
 from psacert.runtime import memory
-from psacert.runtime.arrays import I64, Array, distinct
+from psacert.runtime.arrays import I64, U32, Array, distinct
 from psacert.runtime.texts import Interner, Texts
 
 _BITMAP_RANGE = 1 << 27
 BYTES_PER_VERTEX = 80
+BYTES_PER_ROW = 32
 
 
 class Ids(NamedTuple):
@@ -21,6 +25,13 @@ class Ids(NamedTuple):
     names: Texts  # by code
     # The format declares its vertices, so `2` and `2.0` must not become one.
     declared: bool = False
+    # Names start with left: or right:, which is to stay only if the two sides share an id.
+    tentative: bool = False
+
+    def numbers(self) -> I64:
+        """The ids that are 64-bit integers, however they are spelled."""
+        kinds, values = read_numbers(self.names)
+        return distinct(np.concatenate([self.integers, values[kinds == _ids.WHOLE]]))
 
 
 class Chunk(NamedTuple):
@@ -29,11 +40,20 @@ class Chunk(NamedTuple):
 
 
 class Collector:
-    """Tracks the distinct ids, and hands each chunk of rows to `keep`."""
+    """Tracks the distinct ids, and hands each chunk of rows to `keep`.
 
-    def __init__(self, keep: Callable[[Chunk], None], limit: int) -> None:
+    Attributes:
+        limit: the bytes of memory that a reader may take.
+        room: how many rows fit wherever `keep` puts them.
+        groups: under `project`, the memberships of all files so far.
+    """
+
+    def __init__(self, keep: Callable[[Chunk], None], limit: int, room: int | None = None) -> None:
+        self.limit = limit
+        self.room = limit // BYTES_PER_ROW if room is None else room
+        self.groups = Groups()
+        self.tentative = False
         self._keep = keep
-        self._limit = limit
         self._bitmap = np.zeros(0, np.uint64)
         self._sparse: list[I64] = [np.empty(0, np.int64)]
         self._pending = 0
@@ -45,14 +65,39 @@ class Collector:
         if not len(ids):
             return
         if isinstance(ids, Texts):
-            self._keep(Chunk(self._names.add(ids).reshape(-1, 2), True))
+            self.add_codes(self._names.add(ids))
         else:
             ids = narrowed(ids.ravel())
             self._note(ids)
             self._keep(Chunk(ids.reshape(-1, 2), False))
 
-    def add_vertices(self, ids: Array | Texts) -> None:
-        self._declared = True
+    def codes(self, names: Texts) -> U32:
+        """Make these names vertices, and return the codes by which `add_codes` knows them."""
+        return self._names.add(names)
+
+    def add_codes(self, codes: U32) -> None:
+        if len(codes):
+            self._keep(Chunk(codes.reshape(-1, 2), True))
+
+    def rename(self, names: Texts) -> None:
+        """Give every code a new name. No two may be the same."""
+        self._names = Interner()
+        self._names.add(names)
+
+    def add_groups(self, groups: Groups, file: str) -> None:
+        """Join the members of each group."""
+        members, blocks = groups.cliques(self.room, file)
+        self.add_vertices(members, declared=False)
+        if isinstance(members, Texts):
+            codes = self.codes(members)
+            for pairs in blocks:
+                self.add_codes(codes[pairs])
+        else:
+            for pairs in blocks:
+                self.add_rows(members[pairs])
+
+    def add_vertices(self, ids: Array | Texts, *, declared: bool = True) -> None:
+        self._declared |= declared
         if isinstance(ids, Texts):
             self._names.add(ids)
         elif len(ids):
@@ -65,20 +110,21 @@ class Collector:
 
     def require_room(self, n: int, file: str) -> None:
         memory.require_vertices(n)
-        memory.require(n * BYTES_PER_VERTEX, self._limit, f"{file}, with {n:,} vertices,")
+        memory.require(n * BYTES_PER_VERTEX, self.limit, f"{file}, with {n:,} vertices,")
 
     def absorb(self, ids: Ids) -> None:
         if len(ids.integers):
             self._note(narrowed(ids.integers))
         self._names.add(ids.names)
         self._declared |= ids.declared
+        self.tentative |= ids.tentative
 
     def ids(self) -> Ids:
         integers = np.empty(int(np.bitwise_count(self._bitmap).sum()), np.int64)
         _ids.marked(self._bitmap, integers)
         if any(map(len, self._sparse)):
             integers = distinct(np.concatenate([integers, *self._sparse])).copy()
-        return Ids(integers, self._names.texts(), self._declared)
+        return Ids(integers, self._names.texts(), self._declared, self.tentative)
 
     def _note(self, ids: Array) -> None:
         if ids.dtype == np.uint32 and (top := int(ids.max())) < _BITMAP_RANGE:
@@ -94,7 +140,14 @@ class Collector:
             self._sparse, self._pending = [distinct(merged).copy()], 0
 
 
+def require_graph(need: float, limit: int) -> None:
+    remedy = f"give {option('method', 'lite')} with {option('max_memory')} to work from disk"
+    memory.require(need, limit, "the graph", remedy)
+
+
 def narrowed(ids: Array) -> Array:
     """Contiguous 32-bit ids if they fit, which halves what is held or spilled; else 64-bit."""
-    fits = ids.dtype == np.uint32 or not len(ids) or (ids.min() >= 0 and ids.max() < 2**32)
+    fits = (
+        ids.dtype == np.uint32 or not len(ids) or 0 <= int(np.bitwise_or.reduce(ids, None)) < 2**32
+    )
     return np.ascontiguousarray(ids, np.uint32 if fits else np.int64)

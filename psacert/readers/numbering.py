@@ -3,7 +3,6 @@
 Whether `2.0` is the integer 2 or a name depends on every other id, so this waits for them all.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -14,6 +13,8 @@ from psacert.errors import GraphError, option
 from psacert.model.labels import IntegerLabels, Labels, TextLabels, labels_of
 from psacert.readers import _ids
 from psacert.readers.collector import Chunk, Ids
+from psacert.readers.ids import lookalikes, read_numbers, stray_words, thousands
+from psacert.readers.sides import PREFIXES
 from psacert.readers.sources.source import readable
 from psacert.runtime import memory, parallel
 from psacert.runtime.arrays import I64, U8, U32, U64, distinct, inverse
@@ -83,31 +84,48 @@ def merged(keys: U64) -> U64:
 def number(ids: Ids, as_text: bool = False) -> tuple[Labels, Numbering, list[str]]:
     """The labels, the numbering, and warnings about guesses."""
     memory.require_vertices(len(ids.integers) + len(ids.names))
+    if ids.tentative and (bare := _unprefixed(ids.names)):
+        names, codes = bare
+        found, numbering, guesses = number(Ids(ids.integers, names, ids.declared), as_text)
+        return found, numbering._replace(of_names=numbering.of_names[codes]), guesses
     if as_text and len(ids.integers) + len(ids.names):
         warnings: list[str] = []
-        labels, vertices = _as_text(ids, warnings)
-        return labels, _numbering(ids, vertices), warnings
+        texts, vertices = _as_text(ids, warnings)
+        return texts, _numbering(ids, vertices), warnings
     if not len(ids.names):
         return IntegerLabels(ids.integers), Numbering(ids.integers, None, _NO_TABLE), []
     kinds, values = read_numbers(ids.names)
     outcome = _as_integers(ids, kinds, values) if kinds.max() <= _ids.BIG else None
     if outcome is None:
-        warnings = _mostly_numbers(ids, kinds, values)
-        outcome = _as_text(ids, warnings)
+        # The same number may have been met both as an integer and as a name.
+        numbers = distinct(np.concatenate([ids.integers, values[kinds == _ids.WHOLE]]))
+        warnings = stray_words(ids.names, kinds, ids.integers, len(numbers))
+        outcome = texts, _ = _as_text(ids, warnings)
+        warnings += [] if ids.declared else lookalikes(texts.texts)
     else:
-        warnings = _maybe_thousands(ids)
+        warnings = thousands(ids.names, len(ids.integers) > 0)
     labels, vertices = outcome
     return labels, _numbering(ids, vertices), warnings
 
 
+def _unprefixed(names: Texts) -> tuple[Texts, U32] | None:
+    """The names without their sides, and each one's new code; None if the sides share a name."""
+    sides: list[set[bytes]] = [set(), set()]
+    bare = names.tolist()
+    for code, name in enumerate(bare):
+        for side, prefix in zip(sides, PREFIXES, strict=True):
+            if name.startswith(prefix):
+                bare[code] = name[len(prefix) :]
+                side.add(bare[code])
+    if not sides[0].isdisjoint(sides[1]):
+        return None
+    interner = Interner()
+    codes = interner.add(Texts.of(bare))
+    return interner.texts(), codes
+
+
 def _numbering(ids: Ids, vertices: U32) -> Numbering:
     return Numbering(ids.integers, *np.split(vertices, [len(ids.integers)]))
-
-
-def read_numbers(names: Texts) -> tuple[U8, I64]:
-    kinds, values = np.empty(len(names), np.uint8), np.zeros(len(names), np.int64)
-    _ids.read_numbers(names.blob, names.offsets, kinds, values)
-    return kinds, values
 
 
 def _as_integers(ids: Ids, kinds: U8, values: I64) -> tuple[Labels, U32] | None:
@@ -125,7 +143,7 @@ def _as_integers(ids: Ids, kinds: U8, values: I64) -> tuple[Labels, U32] | None:
     return labels, vertices.astype(np.uint32)
 
 
-def _as_text(ids: Ids, warnings: list[str]) -> tuple[Labels, U32]:
+def _as_text(ids: Ids, warnings: list[str]) -> tuple[TextLabels, U32]:
     names = ids.names if ids.names.is_utf8() else _from_code_page(ids.names, warnings)
     codes = None
     if len(ids.integers):
@@ -136,29 +154,6 @@ def _as_text(ids: Ids, warnings: list[str]) -> tuple[Labels, U32]:
     order = names.argsort()
     vertices = inverse(order)
     return TextLabels(names.take(order)), vertices if codes is None else vertices[codes]
-
-
-def _mostly_numbers(ids: Ids, kinds: U8, values: I64) -> list[str]:
-    """A stray word among numbers is often a footer or a missing value, so point it out."""
-    odd = np.flatnonzero(kinds > _ids.BIG)
-    if not len(odd):
-        return []
-    # The same number may have been met both as an integer and as a name.
-    numbers = len(distinct(np.concatenate([ids.integers, values[kinds == _ids.WHOLE]])))
-    if numbers < len(odd) and not (numbers and (kinds == _ids.PADDED).any()):
-        return []
-    example = readable(min(ids.names.take(odd).tolist()))
-    return [f"all ids are kept as text, exactly as typed, because of {example!r:.60}"]
-
-
-def _maybe_thousands(ids: Ids) -> list[str]:
-    """1.000 is the integer 1, but beside plain integers it may be a spreadsheet's thousand."""
-    names = b"\xff" + ids.names.terminated()
-    grouped = re.search(rb"\xff([1-9]\d{0,2}\.000)\xff", names)
-    if not grouped or not (len(ids.integers) or re.search(rb"\xff\d+\xff", names)):
-        return []
-    text = grouped[1].decode()
-    return [f"the id {text} was read as {text[:-4]}; if the point groups thousands, remove it"]
 
 
 def _from_code_page(names: Texts, warnings: list[str]) -> Texts:

@@ -20,6 +20,9 @@ class Request(NamedTuple):
     header: bool | None = None
     encoding: str | None = None
     comments: str | None = None
+    two_mode: bool | None = None
+    project: int | str | None = None  # a column, or a matrix's "rows" or "columns"
+    member: str | None = None
     as_text: bool = False  # keep ids as typed, even if all are numbers
 
 
@@ -29,6 +32,7 @@ class Notes(NamedTuple):
     facts: dict[str, Any]
     remarks: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    is_square: bool = False  # a matrix, with both triangles stored, was read as adjacency
 
 
 Entry = tuple[dict[str, Any], Notes]  # a file's name and format, and how it was read
@@ -41,15 +45,18 @@ def request(
     header: bool | None = None,
     encoding: str | None = None,
     comments: str | None = None,
+    two_mode: bool | None = None,
+    project: int | str | None = None,
+    member: str | None = None,
 ) -> Request:
     if format is not None:
         options.one_of("format", format, options.GRAPH_FORMATS)
     if delimiter is not None:
         by_name = {name: mark for mark, name in DELIMITER_NAMES.items()}
         delimiter = (by_name | {"\\t": "\t", "whitespace": WHITESPACE}).get(delimiter, delimiter)
-        if len(delimiter) != 1 or not _is_mark(delimiter):
+        if not 1 <= len(delimiter) <= 4 or not all(map(_is_mark, delimiter)):
             raise OptionError(
-                f"{option('delimiter')} must be one punctuation mark, space or tab, not "
+                f"{option('delimiter')} must be a space, a tab, or up to 4 punctuation marks, not "
                 f"{delimiter!r}"
             )
     if encoding is not None:
@@ -64,7 +71,18 @@ def request(
         raise OptionError(
             f"{option('comments')} must be punctuation marks such as '#%', not {comments!r}"
         )
-    return Request(format, _columns(columns), delimiter, header, encoding, comments)
+    if project is not None:
+        if two_mode:
+            raise OptionError(
+                f"{option('project')} keeps one kind of vertex and {option('two_mode', True)} "
+                f"both; give one"
+            )
+        project = _column("project", project, spelled=True)
+    if member is not None and not isinstance(member, str):
+        raise OptionError(f"{option('member')} must be a name, not {member!r}")
+    return Request(
+        format, _columns(columns), delimiter, header, encoding, comments, two_mode, project, member
+    )
 
 
 def _is_mark(character: str) -> bool:
@@ -77,18 +95,20 @@ def _columns(columns: str | Sequence[int | str] | None) -> tuple[int | str, ...]
         return None
     if not isinstance(columns, Sequence):
         columns = [columns]
-    chosen: list[int | str] = []
-    for column in columns.split(",") if isinstance(columns, str) else columns:
-        # In a list, text is always a name, so that a column can be called "0".
-        if isinstance(column, str) and not (
-            isinstance(columns, str) and column.strip().isdecimal()
-        ):
-            chosen.append(column.strip())
-        else:
-            position = int(column) if isinstance(column, str) else column
-            chosen.append(options.whole_number("columns", position, 1, 1 << 20) - 1)
+    spelled = isinstance(columns, str)
+    listed = columns.split(",") if isinstance(columns, str) else columns
+    # In a list, text is always a name, so that a column can be called "0".
+    chosen = [_column("columns", column, spelled=spelled) for column in listed]
     if len(chosen) != 2 or chosen[0] == chosen[1] or "" in chosen:
         raise OptionError(
             f"{option('columns')} takes two different columns, as names or numbers: 1,2"
         )
     return tuple(chosen)
+
+
+def _column(name: str, column: int | str, *, spelled: bool) -> int | str:
+    if isinstance(column, str):
+        if not (spelled and column.strip().isdecimal()):
+            return column.strip()
+        column = int(column)
+    return options.whole_number(name, column, 1, 1 << 20) - 1

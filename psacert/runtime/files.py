@@ -59,17 +59,17 @@ def opened(source: File) -> Iterator[tuple[IO[bytes], str]]:
         raise OptionError(f"expected a path or a binary file, not {type(source).__name__}")
 
 
-def chunks(file: IO[bytes], size: int) -> Iterator[bytes]:
+def chunks(file: Readable, size: int) -> Iterator[bytes]:
     # A buffered `read` waits for all its bytes, and does not notice Ctrl-C between them.
     read = file.read1 if isinstance(file, io.BufferedReader) else file.read
     while chunk := read(size):
         yield chunk
 
 
-def size_of(file: IO[bytes]) -> int | None:
+def size_of(file: Readable) -> int | None:
     """None unless it is a regular file."""
     try:
-        status = os.fstat(file.fileno())
+        status = os.fstat(cast(IO[bytes], file).fileno())
     except (OSError, AttributeError):
         return None
     return status.st_size if stat.S_ISREG(status.st_mode) else None

@@ -24,7 +24,10 @@ CODINGS = ("paper", "compact")
 PICKS = ("smallest", "random", "balanced")
 COLORING_FORMATS = ("tsv", "csv", "json", "npy")
 # Each is a module of readers/formats. A file has the first that recognizes it.
-GRAPH_FORMATS = ("parquet", "npy", "mtx", "graphml", "pajek", "gml", "dimacs", "metis", "table")
+GRAPH_FORMATS = (
+    "parquet", "npy", "npz", "excel", "mtx", "gexf", "graphml", "pajek", "gml", "dimacs",
+    "ntriples", "sif", "adjlist", "groups", "matrix", "metis", "table",
+)  # fmt: skip
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 
 DEFAULT_DELTA = 0.05

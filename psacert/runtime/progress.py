@@ -1,11 +1,23 @@
-"""Names the phase that is running, for whoever watches: a terminal or a benchmark."""
+"""Names the phase that is running, and how far it is, for whoever watches."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
 
-_watcher: ContextVar[Callable[[str | None], None] | None] = ContextVar("watcher", default=None)
-_phase: ContextVar[str | None] = ContextVar("phase", default=None)
+_T = TypeVar("_T")
+
+
+@dataclass
+class Phase:
+    name: str
+    total: float = 0  # 0 if it is not known
+    done: float = 0
+
+
+_watcher: ContextVar[Callable[[Phase | None], None] | None] = ContextVar("watcher", default=None)
+_phase: ContextVar[Phase | None] = ContextVar("phase", default=None)
 
 
 @contextmanager
@@ -15,8 +27,8 @@ def phase(name: str) -> Iterator[None]:
     if watcher is None or _phase.get() is not None:
         yield
         return
-    token = _phase.set(name)
-    watcher(name)
+    token = _phase.set(running := Phase(name))
+    watcher(running)
     try:
         yield
     finally:
@@ -25,8 +37,34 @@ def phase(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def watching(watcher: Callable[[str | None], None]) -> Iterator[None]:
-    """Call `watcher` with each phase's name as it starts, and with None as it ends."""
+def counting(total: float) -> Iterator[Callable[[float], None]]:
+    """Give the phase a total, and get a function to advance it by. The outermost count wins."""
+    running = _phase.get()
+    if running is None or running.total or not total:
+        yield lambda amount: None
+        return
+
+    def advance(amount: float) -> None:
+        running.done += amount
+
+    running.total, running.done = total, 0
+    try:
+        yield advance
+    finally:
+        running.total = 0
+
+
+def counted(items: Iterable[_T], total: int | None = None) -> Iterator[_T]:
+    """The items, with the phase advancing as each is dealt with."""
+    with counting(len(items) if isinstance(items, Sized) else total or 0) as advance:
+        for item in items:
+            yield item
+            advance(1)
+
+
+@contextmanager
+def watching(watcher: Callable[[Phase | None], None]) -> Iterator[None]:
+    """Call `watcher` with each phase as it starts, and with None as it ends."""
     token = _watcher.set(watcher)
     try:
         yield

@@ -34,6 +34,10 @@ class Texts:
         return cls(blob[: offsets[-1]], offsets)
 
     @classmethod
+    def of_ids(cls, ids: Array | Texts) -> Texts:
+        return ids if isinstance(ids, Texts) else cls.of_integers(ids.ravel().astype(np.int64))
+
+    @classmethod
     def from_terminated(cls, data: bytes) -> Texts:
         """Undo `terminated`. Bytes after the last terminator are left out."""
         raw = np.frombuffer(data, np.uint8)
@@ -52,12 +56,22 @@ class Texts:
     def __getitem__(self, index: int) -> bytes:
         return self.blob[self.offsets[index] : self.offsets[index + 1]].tobytes()
 
+    def copy(self) -> Texts:
+        """One that holds on to no larger buffer."""
+        return Texts(self.blob.copy(), self.offsets.copy())
+
     def tolist(self) -> list[bytes]:
         return _texts.split(self.blob, self.offsets)
 
     def terminated(self) -> bytes:
         """Each string followed by the byte FF."""
         return np.insert(self.blob, self.offsets[1:], _TERMINATOR).tobytes()
+
+    def prefixed(self, even: bytes, odd: bytes) -> Texts:
+        """Each string after a prefix, the two taking turns."""
+        pieces = np.column_stack([np.arange(len(self)) % 2, np.arange(len(self)) + 2])
+        apart = Texts.joined([Texts.of([even, odd]), self]).take(pieces.ravel())
+        return Texts(apart.blob, apart.offsets[::2].copy())
 
     def rows(self, numbers: U32, separator: str) -> memoryview:
         """A line for each string and its number."""

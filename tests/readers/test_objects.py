@@ -42,6 +42,10 @@ def as_rustworkx():
         (NETWORK.edges(data=True), []),
         (NETWORK.edges, []),
         (set(EDGES), []),
+        (NETWORK.adj, [4]),
+        (nx.to_pandas_adjacency(NETWORK), [4]),
+        (nx.to_pandas_adjacency(NETWORK.subgraph(range(4))), []),
+        (nx.to_pandas_adjacency(NETWORK).iloc[::-1], [4]),
     ],
 )
 def test_objects(source, isolated):
@@ -86,6 +90,10 @@ def test_a_label_that_cannot_be_stored(label):
     [
         7,
         {1: [2]},
+        NETWORK.degree,
+        nx.grid_2d_graph(2, 2).nodes,
+        pd.DataFrame({"a": [1], "b": [2.0**53]}),
+        [("a", 2.0**53)],
         [(1,)],
         np.eye(3),
         b"1 2\n",
@@ -97,3 +105,18 @@ def test_a_label_that_cannot_be_stored(label):
 def test_what_is_no_graph(source):
     with pytest.raises(psacert.GraphError):
         psacert.Graph(source)
+
+
+def test_integers_beside_floats_stay_exact():
+    frame = pd.DataFrame({"a": [2**53 + 1, 2**53 + 3], "b": [1.0, 2.0]})
+    assert content(psacert.Graph(frame)) == content_of([(2**53 + 1, 1), (2**53 + 3, 2)])
+
+
+def test_the_adjacency_of_tuple_nodes():
+    grid = nx.grid_2d_graph(3, 3)
+    assert content(psacert.Graph(grid.adj)) == content_of(grid.edges)
+
+
+def test_two_rows_of_three_stay_weighted_pairs():
+    with pytest.warns(psacert.GraphWarning, match="sources and targets"):
+        assert content(psacert.Graph([[0, 1, 2], [3, 4, 5]])) == content_of([(0, 1), (3, 4)])

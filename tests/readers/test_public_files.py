@@ -4,6 +4,7 @@ import json
 import pytest
 
 import psacert
+from psacert import cli
 
 
 def test_every_file_in_the_manifest(public):
@@ -40,3 +41,33 @@ def test_every_small_case(public, tmp_path):
         else:
             graph = psacert.read_graph(path)
             assert (graph.n, graph.m) == (case["n"], case["m"]), case["why"]
+
+
+def meets_the_rule(path, flags, wanted, capsys):
+    """With its flags it is read right and quietly; without, right or with a word of the first."""
+
+    def encode(*given):
+        cli.main(["encode", str(path), "--json", "-f", "-o", "out.psac", *given])
+        out, said = capsys.readouterr()
+        return {key: json.loads(out or "{}").get(key) for key in wanted} == wanted, said
+
+    assert encode(*flags.split()) == (True, ""), path
+    is_right, said = encode()
+    assert is_right or flags in said, path
+
+
+def test_every_tempting_file(inputs, here, capsys):
+    with open(inputs / "MANIFEST.tsv", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    assert rows
+    for row in rows:
+        wanted = {key: int(row[key]) for key in ("n", "m", "max_degree")}
+        meets_the_rule(inputs / row["path"], row["flags"], wanted, capsys)
+
+
+def test_every_tempting_case(inputs, here, capsys):
+    cases = json.loads((inputs / "cases.json").read_text(encoding="utf-8"))
+    assert cases
+    for case in cases:
+        (path := here / case["name"]).write_bytes(case["text"].encode(case["encoding"]))
+        meets_the_rule(path, case["flags"], {key: case[key] for key in ("n", "m")}, capsys)

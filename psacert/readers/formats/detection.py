@@ -9,19 +9,22 @@ from psacert.model.provenance import Report
 from psacert.readers.collector import Collector
 from psacert.readers.request import Entry, Request
 from psacert.readers.sources.source import Source
+from psacert.readers.tables.spelled import Spelled
 from psacert.runtime import options
 
+_BINARY = ("parquet", "npy", "npz", "excel")
+_BY_ROWS = ("sif", "adjlist", "groups", "matrix")
+_OPTIONS = ("columns", "delimiter", "header", "comments", "two_mode", "project", "member")
 # A file with one of these names and no sign of the format is damaged, not a table.
-_BY_SUFFIX = {".parquet": "parquet", ".npy": "npy", ".graphml": "graphml", ".gml": "gml"}
-# What could pass for a table, and is not one: by name, and by how it starts.
-_FOREIGN = {
-    ".sif": "SIF",
-    ".adjlist": "an adjacency list",
-    ".g6": "graph6",
-    ".s6": "sparse6",
-    ".tgf": "TGF",
-    ".lgl": "LGL",
+_BY_SUFFIX = {
+    ".parquet": "parquet",
+    ".npy": "npy",
+    ".graphml": "graphml",
+    ".gml": "gml",
+    ".gexf": "gexf",
 }
+# What could pass for a table, and is not one: by name, and by how it starts.
+_FOREIGN = {".g6": "graph6", ".s6": "sparse6", ".tgf": "TGF", ".lgl": "LGL"}
 _FOREIGN_STARTS = {
     rb"nodedef> *name": "GDF",
     rb"dl[\s,]+n *= *\d": "UCINET's DL",
@@ -36,22 +39,60 @@ def _module(name: str) -> ModuleType:
     return import_module(f"psacert.readers.formats.{name}")
 
 
-def detect(source: Source, request: Request) -> str:
-    name = request.format or _recognized(source, request)
-    table_flags = (request.delimiter, request.header, request.comments)
-    if name != "table" and any(flag is not None for flag in table_flags):
-        raise OptionError(
-            f"{source.name} is {name}, but {option('delimiter')}, {option('header', True)} and "
-            f"{option('comments')} are for tables"
+def detect(source: Source, request: Request, limit: int) -> str | None:
+    """None for an archive."""
+    if not source.is_binary:
+        return request.format or _recognized(source, request)
+    name = next((name for name in _BINARY if _module(name).recognizes(source, limit)), None)
+    return name if name is None or request.format in (None, "table", *_BY_ROWS) else request.format
+
+
+def read(source: Source, request: Request, collector: Collector, depth: int = 0) -> Entry:
+    if (name := detect(source, request, collector.limit)) is None:
+        from psacert.readers.sources import archives
+
+        if depth:
+            raise GraphError(f"{source.name} is an archive within an archive; unpack the outer one")
+        with archives.member_of(source, request, collector.limit) as member:
+            return read(member, request._replace(member=None), collector, depth + 1)
+    module, entry = _module(name), describe(name, source)
+    if hasattr(module, "cells_of") and (name == "excel" or request.format in _BY_ROWS):
+        # Cells that are typed are spelled out, and then read as text is.
+        spelled = Spelled(module.cells_of(source, request, collector.limit), source.name)
+        request = request._replace(
+            delimiter="\t",
+            member=None,
+            comments=request.comments or "",
+            format=None if request.format == name else request.format,
         )
-    if request.columns and name not in ("table", "parquet", "npy"):
-        raise OptionError(f"{source.name} is {name}, but {option('columns')} is for tables")
-    return name
+        inner, notes = read(spelled.source, request, collector)
+        spelled.check(notes.facts.get("columns"))
+        remarks = [f"read as {inner['format']}"] * (inner["format"] != "table")
+        return entry, notes._replace(
+            facts=notes.facts | {"delimiter": None}, remarks=[*remarks, *notes.remarks]
+        )
+    check_options(name, request, source.name)
+    is_guess = name == "table" and not request.format and not _said_table(request)
+    could_be_metis = (
+        is_guess and len(source.peek(1 << 10)) < 1 << 10 and _module("metis").could_be(source)
+    )
+    notes = module.read(source, request, collector)
+    if could_be_metis:
+        doubt = (
+            f"it was read as an edge list, but is valid METIS too; {option('format', 'metis')} or "
+            f"{option('format', 'table')} settles it"
+        )
+        notes = notes._replace(warnings=[doubt, *notes.warnings])
+    return entry, notes._replace(is_square=notes.is_square and request.two_mode is None)
 
 
-def read(source: Source, request: Request, collector: Collector) -> Entry:
-    name = detect(source, request)
-    return describe(name, source), _module(name).read(source, request, collector)
+def check_options(format: str, request: Request, name: str) -> None:
+    module = _module(format)
+    given = {key for key in _OPTIONS if getattr(request, key) is not None}
+    given -= {"two_mode"} if request.two_mode is False else set()
+    given -= {"columns"} if request.columns == getattr(module, "COLUMNS", None) else set()
+    if unused := sorted(given.difference(getattr(module, "OPTIONS", ()))):
+        raise OptionError(f"{name} is {format}, to which {option(unused[0])} does not apply")
 
 
 def describe(name: str, source: Source) -> Report:
@@ -65,17 +106,37 @@ def describe(name: str, source: Source) -> Report:
     }
 
 
+def _said_table(request: Request) -> bool:
+    return any(flag is not None for flag in (request.columns, request.delimiter, request.header))
+
+
 def _recognized(source: Source, request: Request) -> str:
     line = b""
-    if not source.is_binary and not _module("graphml").recognizes(source, line):
+    if not _module("graphml").recognizes(source, line) and not _module("gexf").recognizes(
+        source, line
+    ):
         lines = (line.text.strip() for line in source.head())
         line = next((text for text in lines if text[:1] not in (b"", b"#", b"%")), b"")
-    name = next(name for name in options.GRAPH_FORMATS if _module(name).recognizes(source, line))
-    said_table = any(flag is not None for flag in request[1:4])
-    if name == "metis" and said_table:
+    text_formats = (name for name in options.GRAPH_FORMATS if name not in _BINARY)
+    name = next(name for name in text_formats if _module(name).recognizes(source, line))
+    if name in ("metis", "ntriples") and (request.delimiter or request.header is not None):
         return "table"
-    if name != "table" or said_table:
+    if name in ("metis", *_BY_ROWS, "ntriples") and request.columns not in (
+        None,
+        getattr(_module(name), "COLUMNS", None),
+    ):
+        return "table"
+    if name != "table":
         return name
+    if not _said_table(request):
+        name = _unless_foreign(source, line)
+    is_matrix = (
+        name == "table" and not request.columns and _module("matrix").is_labeled(source, request)
+    )
+    return "matrix" if is_matrix else name
+
+
+def _unless_foreign(source: Source, line: bytes) -> str:
     words = line[:100].lower().split()
     if line.startswith(b"version https://git-lfs."):
         raise GraphError(f"{source.name} is a Git LFS pointer; fetch the file with 'git lfs pull'")
@@ -88,11 +149,6 @@ def _recognized(source: Source, request: Request) -> str:
         foreign = "DOT"
     elif words[:1] in ([b"e"], [b"c"]) and source.suffix in (".col", ".clq", ".dimacs", ".gr"):
         return "dimacs"
-    if foreign == "SIF":
-        raise GraphError(
-            f"{source.name} looks like SIF; if each row has one target, give "
-            f"{option('columns', '1,3')}"
-        )
     if foreign:
         raise GraphError(
             f"{source.name} looks like {foreign}, which psacert does not read; convert it to an "
@@ -100,4 +156,4 @@ def _recognized(source: Source, request: Request) -> str:
         )
     if source.suffix in _BY_SUFFIX and (not line or len(words) < 2):
         return _BY_SUFFIX[source.suffix]
-    return name
+    return "table"

@@ -32,8 +32,8 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     if problem[1] == b"ocr" and problem[4]:  # PACE 2024 counts the two sides apart
         n, m = n + m, int(line.text.split()[4])
     collector.declare(n, source.name)
-    layout = rows.Layout(comments=_IGNORED, tags="ea", bounds=(1, n))
-    found = rows.scan_rest(source, line, layout, collector).rows
+    layout = rows.Layout(comments=_IGNORED, tags="ea", bounds=(n, n))
+    found = rows.scan_rest(source, line, layout, collector.add_rows).rows
     if found < m:
         raise GraphError(f"{source.name} is cut short: it declares {m:,} edges and has {found:,}")
     surplus = found not in (m, 2 * m)

@@ -34,8 +34,16 @@ class _Header(NamedTuple):
 
 def recognizes(source: Source, first: bytes) -> bool:
     """METIS has no mark of its own, but in its rows every edge appears from both ends."""
-    header = _header(source) if first[:1].isdigit() else None
-    if header is None:
+    return first[:1].isdigit() and _fits(source, sure=True)
+
+
+def could_be(source: Source) -> bool:
+    """Whether a few rows of two numbers, which are likelier an edge list, are valid METIS."""
+    return _fits(source, sure=False)
+
+
+def _fits(source: Source, *, sure: bool) -> bool:
+    if (header := _header(source)) is None:
         return False
     sample = source.peek(header.line.end + _SAMPLE)[header.line.end :]
     whole = len(sample) < _SAMPLE
@@ -57,9 +65,9 @@ def recognizes(source: Source, first: bytes) -> bool:
         return False
     if named:
         return True
-    if whole and vertex > header.n:
-        # A few rows of two numbers, such as a triangle's, are likelier an edge list.
-        return len(pairs) == 2 * header.m > 0 and (ragged or widths != {2} or header.n >= 20)
+    if whole and (vertex > header.n or len(inner) == len(pairs) == 2 * header.m):
+        is_unusual = ragged or widths != {2} or header.n >= 20
+        return len(pairs) == 2 * header.m > 0 and (is_unusual or not sure)
     return len(inner) >= 20 or (not whole and (len(widths) > 3 or _is_regular(header, widths)))
 
 

@@ -5,16 +5,23 @@ import re
 import numpy as np
 
 from psacert.errors import GraphError
+from psacert.readers import sides
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
+from psacert.readers.sides import Mode
 from psacert.readers.sources.source import Line, Source
 from psacert.readers.tables import rows
+from psacert.runtime.arrays import Array
+from psacert.runtime.texts import Texts
 
+OPTIONS = ("two_mode", "project")
+
+_FORTRAN = bytes.maketrans(b"dD", b"ee")
 _BANNER = re.compile(rb"\s*%%?\s?MatrixMarket\s", re.IGNORECASE)
 
 
 def recognizes(source: Source, first: bytes) -> bool:
-    return source.peek(64).lstrip(b"% \t\r\n").lower().startswith(b"matrixmarket ")
+    return re.match(rb"[%\s]*matrixmarket[ \t]", source.peek(64).lower()) is not None
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
@@ -31,44 +38,51 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     if not sizes or (sizes[3] is None) != dense:
         expected = "rows and columns" if dense else "rows, columns and entries"
         raise source.error(line, f"expected the numbers of {expected}")
-    n = int(sizes[1])
-    if n != int(sizes[2]):
-        raise source.error(
-            line,
-            f"the matrix is rectangular ({n} by {int(sizes[2])}), so it is no adjacency matrix",
-        )
-    collector.declare(n, source.name)
+    shape = int(sizes[1]), int(sizes[2])
+    general = not {b"symmetric", b"skew-symmetric", b"hermitian"}.intersection(banner)
+    if not general and shape[0] != shape[1]:
+        raise source.error(line, "a rectangular matrix cannot be symmetric")
+    sink = sides.of_matrix(collector, request, shape, 1, source.name)
+
+    def keep(ids: Array | Texts) -> None:
+        assert not isinstance(ids, Texts)
+        sink.add_rows(ids)
+        if not general and sink.mode is not Mode.ONE:  # only one triangle is stored
+            pairs = ids.reshape(-1, 2)
+            sink.add_rows(pairs[pairs[:, 0] != pairs[:, 1], ::-1])
+
+    facts, remarks = {}, sink.mode.remarks
     if dense:
-        return _read_array(source, line, n, banner, collector)
-    layout = rows.Layout(comments="%", bounds=(1, n), count_zeros=True)
-    tally = rows.scan_rest(source, line, layout, collector)
-    _check_count(source, tally.rows, int(sizes[3]))
-    zeros = [f"{tally.zeros:,} stored zeros were read like any entry"] if tally.zeros else []
-    return Notes({"stored_zeros": tally.zeros}, zeros)
+        keep(_read_array(source, line, shape, banner, general) + 1)
+        remarks.append("a dense array, whose nonzero entries are the edges")
+    else:
+        layout = rows.Layout(comments="%", bounds=shape, count_zeros=True)
+        tally = rows.scan_rest(source, line, layout, keep)
+        _check_count(source, tally.rows, int(sizes[3]))
+        facts["stored_zeros"] = tally.zeros
+        remarks += [f"{tally.zeros:,} stored zeros were read like any entry"] * bool(tally.zeros)
+    return Notes(facts, remarks, is_square=general and sink.mode is Mode.ONE)
 
 
 def _read_array(
-    source: Source, sizes: Line, n: int, banner: list[bytes], collector: Collector
-) -> Notes:
+    source: Source, sizes: Line, shape: tuple[int, int], banner: list[bytes], general: bool
+) -> Array:
     """The dense form stores every entry, column by column, so there only nonzeros are edges."""
     each = 2 if b"complex" in banner else 1
     nonzero = bytearray()
     for line in source.lines():
         if line.number > sizes.number and not line.text.lstrip().startswith(b"%"):
             try:
-                nonzero.extend(float(field) != 0 for field in line.text.split())
+                nonzero.extend(float(field) != 0 for field in line.text.translate(_FORTRAN).split())
             except ValueError:
                 raise source.error(line, "expected a number") from None
     skew = b"skew-symmetric" in banner
-    general = not skew and b"symmetric" not in banner and b"hermitian" not in banner
-    _check_count(source, len(nonzero) / each, n * n if general else n * (n + 1 - 2 * skew) // 2)
+    n, m = shape
+    _check_count(source, len(nonzero) / each, n * m if general else n * (n + 1 - 2 * skew) // 2)
     entries = np.frombuffer(nonzero, bool).reshape(-1, each).any(axis=1)
     if general:
-        pairs = np.argwhere(entries.reshape(n, n))
-    else:
-        pairs = np.column_stack(np.triu_indices(n, skew))[entries]
-    collector.add_rows(pairs + 1)
-    return Notes({}, ["a dense array, whose nonzero entries are the edges"])
+        return np.argwhere(entries.reshape(m, n).T)
+    return np.column_stack(np.triu_indices(n, skew))[entries]
 
 
 def _check_count(source: Source, found: float, declared: int) -> None:

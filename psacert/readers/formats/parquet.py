@@ -1,72 +1,154 @@
 """Parquet tables, through pyarrow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate, repeat, takewhile
+from pathlib import PurePath
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 import numpy as np
 
 from psacert.errors import GraphError, PsacertError
-from psacert.readers.collector import Collector
+from psacert.readers.collector import Collector, narrowed
 from psacert.readers.formats.npy import as_ids
 from psacert.readers.request import Notes, Request
+from psacert.readers.sides import Sides, interleaved
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import columns
-from psacert.runtime import options
+from psacert.readers.tables import evidence
+from psacert.readers.tables.evidence import Choice
+from psacert.readers.tables.samples import SAMPLE_ROWS, TOP_ROWS, Row, Sample
+from psacert.runtime import options, parallel, progress
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
+
+OPTIONS = ("columns", "two_mode", "project")
+
+_BATCH = 1 << 17
 
 
 class Columns(NamedTuple):
     file: str
-    names: list[str]
+    choice: Choice
     row_groups: int
-    notes: Notes
+    unstored: dict[str, str | range]  # a partition's value, or an index that pandas left out
 
 
-def recognizes(source: Source, first: bytes) -> bool:
-    return source.is_binary and source.peek(1) == b"P"
+def recognizes(source: Source, limit: int) -> bool:
+    return source.peek(4) == b"PAR1"
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
-    data = source.path if source.is_plain and source.path else b"".join(source.chunks())
+    data = source.whole(collector.limit)
     chosen = survey(data, source.name, request)
-    scan(data, chosen, range(chosen.row_groups), collector)
-    return chosen.notes
+    scan(data, chosen, range(chosen.row_groups), sides := Sides(collector, chosen.choice.mode))
+    return chosen.choice.notes(sides)
+
+
+def cells_of(source: Source, request: Request, limit: int) -> Iterator[Sequence[object]]:
+    with _opened(source.whole(limit), source.name) as file:
+        index = [name for name in _pandas_index(file) if isinstance(name, str)]
+        names = index + [name for name in file.schema_arrow.names if name not in index]
+        if request.format == "matrix" or request.header:
+            yield ["" if name in index else name for name in names]
+        for batch in file.iter_batches(1 << 10, columns=names):
+            yield from zip(*(batch.column(name).to_pylist() for name in names), strict=True)
 
 
 def survey(data: str | bytes, name: str, request: Request) -> Columns:
     with _opened(data, name) as file:
-        header = file.schema_arrow.names
+        stored, index = file.schema_arrow.names, _pandas_index(file)
+        unstored: dict[str, str | range] = {
+            str(each["name"]): range(each["start"], each["stop"], each["step"])
+            for each in index
+            if isinstance(each, dict) and each["name"] is not None
+        }
+        # A shard of a frame carries the whole frame's range.
+        unstored = {
+            key: each for key, each in unstored.items() if len(each) == file.metadata.num_rows
+        }
+        unstored = {
+            key: value for key, value in (_partitions(name) | unstored).items() if key not in stored
+        }
+        header = [*stored, *unstored]
         if len(header) < 2 or len(set(header)) < len(header):
             raise GraphError(f"{name} needs two columns, with different names")
-        if request.columns:
-            ends = columns.requested(request.columns, header, name)
-        else:
-            head = next(file.iter_batches(batch_size=100), None)
-            rows = [list(map(str, row.values())) for row in head.to_pylist()] if head else []
-            ends = columns.choose(header, rows, name)
-        names = [header[index] for index in ends]
-        facts = {"header": names, "columns": [index + 1 for index in ends]}
-        return Columns(name, names, file.num_row_groups, Notes(facts))
+        rows: list[Row] = []
+        if not request.columns and (
+            head := next(file.iter_batches(SAMPLE_ROWS if len(header) > 2 else TOP_ROWS), None)
+        ):
+            made = (
+                repeat(each) if isinstance(each, str) else map(str, each)
+                for each in unstored.values()
+            )
+            rows = list(zip(*map(_spelled, head.columns), *made, strict=False))
+        sample = Sample(header, rows[:TOP_ROWS], rows, len(rows) == file.metadata.num_rows)
+        last = [
+            place
+            for place, each in enumerate(header)
+            if each in unstored or (each in index and not each.startswith("__index"))
+        ]
+        return Columns(
+            name, evidence.choose(sample, request, name, last), file.num_row_groups, unstored
+        )
 
 
-def scan(
-    data: str | bytes, chosen: Columns, row_groups: Iterable[int], collector: Collector
-) -> None:
+def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: Sides) -> None:
+    names = chosen.choice.names or []
+
+    def side(batch: Any, name: str, first: int) -> Array | Texts:
+        given = chosen.unstored.get(name)
+        if isinstance(given, range):
+            return given.start + given.step * np.arange(first, first + len(batch))
+        if given is None and not (column := batch.column(name)).null_count:
+            return _ids(column, chosen.file)
+        if given not in (None, "__HIVE_DEFAULT_PARTITION__"):
+            return Texts.of([str(given).encode()]).take(np.zeros(len(batch), np.int64))
+        row = first + 1 + (0 if given else column.is_null().index(True).as_py())
+        raise GraphError(f"{chosen.file}, row {row}: column {name!r} has no value")
+
+    def rows(job: tuple[Any, int]) -> Array | Texts:
+        ids = interleaved(*(side(job[0], name, job[1]) for name in names))
+        return ids if isinstance(ids, Texts) else narrowed(ids)
+
+    def batches() -> Iterator[tuple[Any, int]]:
+        stored = [name for name in names if name not in chosen.unstored]
+        for group in progress.counted(list(row_groups)):
+            first = starts[group]
+            for batch in file.iter_batches(
+                _BATCH, [group], stored, use_threads=parallel.threads() > 1
+            ):
+                yield batch, first
+                first += len(batch)
+
     with _opened(data, chosen.file) as file:
-        for group in row_groups:
-            seen = 0
-            for batch in file.iter_batches(1 << 17, [group], chosen.names):
-                sides = []
-                for name in chosen.names:
-                    if (column := batch.column(name)).null_count:
-                        row = seen + column.is_null().index(True).as_py() + 1
-                        row += sum(file.metadata.row_group(g).num_rows for g in range(group))
-                        raise GraphError(f"{chosen.file}, row {row}: column {name!r} has no value")
-                    sides.append(_ids(column, chosen.file))
-                collector.add_rows(_interleaved(*sides))
-                seen += len(batch)
+        starts = [
+            0,
+            *accumulate(file.metadata.row_group(g).num_rows for g in range(chosen.row_groups)),
+        ]
+        for ids in parallel.map(rows, batches()):
+            sides.add_rows(ids)
+
+
+def _pandas_index(file: Any) -> list[Any]:
+    """The names of stored index columns, and descriptions of ranges."""
+    return list((file.schema_arrow.pandas_metadata or {}).get("index_columns", ()))
+
+
+def _partitions(name: str) -> dict[str, str | range]:
+    """Hive keeps a partition's columns in the names of its folders: year=2020/part-0.parquet."""
+    folders = takewhile(lambda part: "=" in part[1:], reversed(PurePath(name).parts[:-1]))
+    pairs = [unquote(folder).partition("=")[::2] for folder in folders]
+    return dict(reversed(pairs))
+
+
+def _spelled(column: Any) -> list[str]:
+    import pyarrow
+
+    # Python's own times end with the year 9999.
+    if pyarrow.types.is_temporal(column.type) or pyarrow.types.is_nested(column.type):
+        return [f"1970-01-01 {row}" for row in range(len(column))]
+    return ["" if value is None else str(value) for value in column.to_pylist()]
 
 
 @contextmanager
@@ -81,7 +163,14 @@ def _opened(data: str | bytes, name: str) -> Iterator[Any]:
             yield pyarrow.parquet.ParquetFile(file)
     except (PsacertError, MemoryError):
         raise
-    except (pyarrow.ArrowException, OSError, ValueError) as error:
+    except (
+        pyarrow.ArrowException,
+        OSError,
+        ValueError,
+        OverflowError,
+        LookupError,
+        TypeError,
+    ) as error:
         reason = (str(error).splitlines() or [""])[0]
         raise GraphError(f"{name} is cut short or damaged as Parquet ({reason:.100})") from None
 
@@ -92,7 +181,12 @@ def _ids(column: Any, name: str) -> Array | Texts:
     if pyarrow.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pyarrow.types.is_integer(column.type) or pyarrow.types.is_floating(column.type):
-        return as_ids(column.to_numpy(), name)
+        # `to_numpy` would import pandas, which takes longer than reading most files.
+        kind = "f" if pyarrow.types.is_floating(column.type) else str(column.type)[0]
+        values = np.frombuffer(
+            column.buffers()[1], f"{kind}{column.type.byte_width}", column.offset + len(column)
+        )
+        return as_ids(values[column.offset :], name)
     if not any(word in str(column.type).split("<")[0] for word in ("string", "binary", "decimal")):
         raise GraphError(f"{name} holds {column.type} values, which are not ids")
     if pyarrow.types.is_decimal(column.type):
@@ -102,12 +196,3 @@ def _ids(column: Any, name: str) -> Array | Texts:
     offsets = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]
     blob = np.frombuffer(blob or b"", np.uint8)
     return Texts(blob[offsets[0] : offsets[-1]], offsets - offsets[0])
-
-
-def _interleaved(first: Array | Texts, second: Array | Texts) -> Array | Texts:
-    if not isinstance(first, Texts) and not isinstance(second, Texts):
-        return np.column_stack([first, second])
-    sides = [
-        side if isinstance(side, Texts) else Texts.of_integers(side) for side in (first, second)
-    ]
-    return Texts.joined(sides).take(np.arange(2 * len(first)).reshape(2, -1).T.ravel())

@@ -41,6 +41,7 @@ def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]
     # Those that cannot limit their output are fed so little that it stays under 64 MiB.
     feed = 1 << 11 if name == "zstd" else 1 << 16
     stream, failure = _start(name)
+    start = b""  # of the stream at hand
     for chunk in chunks:
         for at in range(0, len(chunk), feed):
             piece = chunk[at : at + feed]
@@ -49,7 +50,8 @@ def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]
                     # Another stream may follow, and zeros may pad the space before it.
                     if not (piece := piece.lstrip(b"\0")):
                         break
-                    stream, _ = _start(name)
+                    stream, start = _start(name)[0], b""
+                start += piece[: 18 - len(start)]
                 try:
                     yield from _drain(stream, piece)
                 except failure as error:
@@ -57,6 +59,12 @@ def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]
                 piece = stream.unused_data if stream.eof else b""
     if not stream.eof:
         raise GraphError(f"{file}: the {name} data is cut short; download or copy it again")
+    # bgzip writes a stream for each block, with its size less one, and an empty block last.
+    if name == "gzip" and start[3] == 4 and start[12:16] == b"BC\2\0" and start[16:] != b"\x1b\0":
+        raise GraphError(
+            f"{file}: the bgzip data is cut short, as it lacks its end marker; download or copy it "
+            f"again"
+        )
 
 
 def _drain(stream: Any, piece: bytes) -> Iterator[bytes]:

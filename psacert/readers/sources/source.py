@@ -3,16 +3,17 @@
 import codecs
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from psacert.errors import GraphError, LimitError, option
 from psacert.readers.sources import compression
-from psacert.runtime import files, options
+from psacert.runtime import files, memory, options, progress
 
 BLOCK = 1 << 20
 MAX_LINE = 64 << 20
+STAND_IN = b"\x1f"  # for a delimiter of several characters
 
 _LINE_END = re.compile(rb"\r{0,2}\n|\r")
 _MARKS = {
@@ -23,7 +24,9 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 # PAR1 is also a gene, so the magic alone does not make a file Parquet.
-_BINARY = re.compile(rb"PAR1[^ -~\t\r\n]|\x93NUMPY")
+_BINARY = re.compile(
+    rb"PAR1[^ -~\t\r\n]|\x93NUMPY|PK\x03\x04|PK\x05\x06|\xd0\xcf\x11\xe0|(?s:.){257}ustar[\0 ]"
+)
 
 
 class Line(NamedTuple):
@@ -36,18 +39,18 @@ class Line(NamedTuple):
 class Source:
     """Look at the head as often as needed, then stream the content once."""
 
-    def __init__(self, file: IO[bytes], name: str, encoding: str | None = None) -> None:
+    def __init__(self, file: files.Readable, name: str, encoding: str | None = None) -> None:
         self.name = name
         path = getattr(file, "name", None)
         self.path = path if path == name else None  # if the file can be opened again
         self.size = files.size_of(file)
-        self.position = 0  # in the file as stored
+        self.is_rewritten = False
         self._head = b""
         self._rest = self._read(file)
         self.compression = compression.detect(self.peek(10))
         if self.compression:
             self._restart(compression.decompress(self.chunks(), self.compression, name))
-        self.is_binary = _BINARY.match(self.peek(6)) is not None
+        self.is_binary = _BINARY.match(self.peek(263)) is not None
         self.encoding = None if self.is_binary else self._encoding(encoding)
         if self.encoding not in (None, "utf-8") or (self.encoding and encoding):
             self._restart(self._transcode(self.chunks(), self.encoding or "utf-8"))
@@ -63,7 +66,8 @@ class Source:
     @property
     def is_plain(self) -> bool:
         """Whether the content is a regular file's own bytes, so that ranges can be read."""
-        return self.size is not None and not self.compression and self.encoding in (None, "utf-8")
+        is_stored = not self.compression and not self.is_rewritten
+        return self.size is not None and is_stored and self.encoding in (None, "utf-8")
 
     def peek(self, size: int) -> bytes:
         """The first `size` bytes, or all if there are fewer."""
@@ -80,7 +84,7 @@ class Source:
         while True:
             data = self.peek(size)
             whole = len(data) < size
-            for line in _lines(data if whole else data[: _last_break(data)], number, start):
+            for line in lines_of(data if whole else data[: _last_break(data)], number, start):
                 yield line
                 start, number = line.end, line.number + 1
             if whole:
@@ -102,21 +106,44 @@ class Source:
     def blocks(self, start: int = 0) -> Iterator[bytes]:
         return whole_lines(self.chunks(start), self.name)
 
+    def whole(self, limit: int) -> str | bytes:
+        """For a format that cannot be streamed: a path to the content, or else the content."""
+        if self.is_plain and self.path:
+            return str(self.path)
+        pieces, size = [], 0
+        for chunk in self.chunks():
+            pieces.append(chunk)
+            size += len(chunk)
+            memory.require(
+                2 * size,
+                limit,
+                f"holding {self.name}",
+                "give it as a file of its own, uncompressed",
+            )
+        self._restart(iter([]))
+        self._head = b"".join(pieces)
+        return self._head
+
+    def rewrite(self, change: Callable[[bytes], bytes]) -> None:
+        """Pass the content, in blocks of whole lines, through `change`."""
+        self._restart(map(change, self.blocks()))
+        self.is_rewritten = True
+
     def lines(self) -> Iterator[Line]:
         """Every line. Offsets count from the start of a block, not of the file."""
         number = 1
         for block in self.blocks():
-            for line in _lines(block, number, 0):
+            for line in lines_of(block, number, 0):
                 yield line
                 number = line.number + 1
 
     def error(self, line: Line, problem: str) -> GraphError:
         return row_error(self.name, line.number, line.text, problem)
 
-    def _read(self, file: IO[bytes]) -> Iterator[bytes]:
-        with files.explained(self.name, "read"):
+    def _read(self, file: files.Readable) -> Iterator[bytes]:
+        with files.explained(self.name, "read"), progress.counting(self.size or 0) as advance:
             for chunk in files.chunks(file, BLOCK):
-                self.position += len(chunk)
+                advance(len(chunk))
                 yield chunk
 
     def _restart(self, chunks: Iterator[bytes]) -> None:
@@ -124,11 +151,6 @@ class Source:
 
     def _encoding(self, given: str | None) -> str:
         start = self.peek(1024)
-        if start.startswith(b"PK\x03\x04") or start[257:262] == b"ustar":
-            raise GraphError(
-                f"{self.name} is a zip or tar archive; unpack it, or save a workbook as CSV "
-                "and an .npz matrix as Matrix Market"
-            )
         if start.startswith(b"\x89PSA"):
             raise GraphError(f"{self.name} is a psacert certificate or plan, not a graph")
         for mark, encoding in _MARKS.items():
@@ -168,6 +190,21 @@ class Source:
             ) from None
 
 
+class Stream:
+    """Chunks as a file to read."""
+
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self.position = 0
+        self._chunks = filter(None, chunks)
+        self._held = memoryview(b"")
+
+    def read(self, size: int = BLOCK, /) -> bytes:
+        held = self._held or memoryview(next(self._chunks, b""))
+        self._held = held[size:]
+        self.position += min(size, len(held))
+        return bytes(held[:size])
+
+
 def whole_lines(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
     """Regroup chunks into blocks of about `BLOCK` bytes that end where a line does."""
     held: list[bytes | memoryview] = []
@@ -192,7 +229,7 @@ def too_long(name: str) -> LimitError:
 
 
 def row_error(name: str, number: int, text: bytes, problem: str) -> GraphError:
-    shown = readable(text[:200])
+    shown = readable(text[:200].replace(STAND_IN, b"::"))
     shown = shown if len(shown) <= 80 else shown[:77] + "..."
     return GraphError(f"{name}, line {number}: {shown!r}: {problem}")
 
@@ -210,7 +247,7 @@ def _last_break(data: bytes) -> int:
     return data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, max(len(data) - 2, 0)) + 1
 
 
-def _lines(data: bytes, number: int, start: int) -> Iterator[Line]:
+def lines_of(data: bytes, number: int, start: int) -> Iterator[Line]:
     while start < len(data):
         match = _LINE_END.search(data, start)
         stop, end = match.span() if match else (len(data), len(data))

@@ -1,6 +1,6 @@
 # Splits lines into fields, and takes the two ids of each row.
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memset
 
 from psacert.runtime.kernel cimport bit_length
@@ -21,6 +21,7 @@ cpdef enum:
 cdef enum:
     COMMENT = 1
     TAG = 2
+    ANY_WIDTH = 1 << 30  # as in rows.py
 
 cdef struct Field:
     Text start
@@ -30,7 +31,6 @@ cdef struct Field:
 cdef struct Tally:
     int64_t rows
     int64_t lines
-    int64_t comments
     int64_t headers
     int64_t zeros
     int64_t marked  # ids that begin with a comment mark
@@ -106,11 +106,25 @@ cdef inline Py_ssize_t copy_field(Field field, uint8_t *out) noexcept nogil:
 
 
 cdef inline bint is_zero(Field field) noexcept nogil:
-    while field.start < field.stop and field.start[0] | 32 != c"e":
-        if field.start[0] not in b"+-.0":
+    while field.start < field.stop and field.start[0] not in b"eEdD":
+        if field.start[0] not in b"+-.,0":
             return False
         field.start += 1
     return True
+
+
+cdef bint is_number(Field field) noexcept nogil:
+    cdef Text at = field.start + (field.start[0] in b"+-")
+    cdef Py_ssize_t digits = 0, points = 0
+    while at < field.stop and at[0] in b"0123456789.,":
+        digits += at[0] >= c"0"
+        points += at[0] < c"0"
+        at += 1
+    if digits and field.stop - at > 1 and at[0] in b"eEdD":
+        at += 1 + (field.stop - at > 2 and at[1] in b"+-")
+        while at < field.stop and c"0" <= at[0] <= c"9":
+            at += 1
+    return digits > 0 and points < 2 and at == field.stop
 
 
 cdef inline Text short_integer(Text at, int64_t *value) noexcept nogil:
@@ -137,8 +151,9 @@ cdef class Scanner:
     cdef uint8_t starts[256]
     cdef Py_ssize_t columns[2]
     cdef Py_ssize_t width, widest
-    cdef bint inline_comments, count_zeros, two_sided, plain
-    cdef int64_t low, high
+    cdef bint inline_comments, marked_rows, numeric, count_zeros, plain
+    cdef int64_t low
+    cdef int64_t high[2]
     cdef bytes header_owner
     cdef Text header
     cdef Py_ssize_t header_size
@@ -153,10 +168,11 @@ cdef class Scanner:
             self.starts[mark] = TAG
         self.columns[0], self.columns[1] = layout.columns
         self.width, self.widest = layout.width, layout.widest
-        self.inline_comments = layout.inline_comments
+        self.inline_comments = layout.numeric and "#" in layout.comments
+        self.numeric, self.marked_rows = layout.numeric, layout.marked_rows
         self.count_zeros = layout.count_zeros
-        self.two_sided = layout.two_sided
-        self.low, self.high = layout.bounds or (-(1 << 63), (1 << 63) - 1)
+        self.low = 1 if layout.bounds else INT64_MIN
+        self.high[0], self.high[1] = layout.bounds or (INT64_MAX, INT64_MAX)
         self.header_owner = layout.header
         self.header, self.header_size = self.header_owner, len(self.header_owner)
         self.plain = layout.columns == (0, 1) and (<uint8_t *>&little_endian)[0]
@@ -167,7 +183,7 @@ cdef class Scanner:
         """The common case: rows of two short integers and nothing else."""
         cdef Text after
         cdef uint8_t one = self.delimiter or c" ", other = self.delimiter or c"\t"
-        cdef int64_t low = self.low, high = self.high, rows = 0
+        cdef int64_t low = self.low, high = min(self.high[0], self.high[1]), rows = 0
         while end - at > 20:
             after = short_integer(at, &ids[0])
             if after == NULL or (after[0] != one and after[0] != other):
@@ -183,18 +199,27 @@ cdef class Scanner:
         tally.lines += rows
         return at
 
-    cdef bint could_be_row(self, Text at, Text end) noexcept nogil:
-        """Whether a comment line would fit the table if its mark were part of an id."""
+    cdef bint is_marked_row(self, Text at, Text end, Tally *tally) noexcept nogil:
+        """Whether a line that starts like a comment is a row. One that might be is tallied."""
         cdef Field field
-        cdef int64_t count = 0, lines = 0
+        cdef int64_t count = 0, lines = 0, numbers = 0, number
         end = end_of_line(at, end)
-        if end - at < 2 or at[1] == c" " or at[1] == at[0]:
+        cdef bint is_word = end - at > 1 and at[1] != c" " and at[1] != at[0]
+        if not self.marked_rows and (tally.rowlike or not is_word):
             return False
         while read_field(&at, end, self.delimiter, False, &field, &lines) == DONE:
+            if count == self.columns[0] or count == self.columns[1]:
+                numbers += plain_integer(field.start, field.stop, &number)
             count += 1
             if not next_field(&at, end, self.delimiter):
                 break
-        return count == self.width
+        if count != self.width:
+            return False
+        if self.marked_rows and (numbers == 2 or (is_word and not self.numeric)):
+            return True
+        if not tally.rowlike and (is_word or not self.numeric):
+            tally.rowlike = tally.lines + 1
+        return False
 
     cdef int read_row(self, Text *cursor, Text end, Field *ids, Tally *tally) noexcept nogil:
         """Take one line. If it holds no row, `ids[0].start` is NULL."""
@@ -209,10 +234,8 @@ cdef class Scanner:
             at += 3  # the byte-order mark of a file that was appended to another
         at = skip_blanks(at, end, self.delimiter)
         if at < end and self.starts[at[0]] == COMMENT:
-            tally.comments += 1
-            if not tally.rowlike and self.could_be_row(at, end):
-                tally.rowlike = tally.lines + 1
-            at = end_of_line(at, end)
+            if not self.is_marked_row(at, end, tally):
+                at = end_of_line(at, end)
         elif self.repeats_header(at, end):
             tally.headers += 1
             at = end_of_line(at, end)
@@ -223,7 +246,9 @@ cdef class Scanner:
                 if at[0] == c"{" or self.starts[at[0]] == COMMENT:
                     at = end_of_line(at, end)
                     break
-            status = read_field(&at, end, self.delimiter, self.inline_comments, &field, &crossed)
+            status = read_field(
+                &at, end, self.delimiter, self.inline_comments and index >= last, &field, &crossed
+            )
             if status != DONE:
                 return status
             if field.stop > field.start:
@@ -240,7 +265,7 @@ cdef class Scanner:
         if filled:
             if ids[0].start == NULL or ids[1].start == NULL:
                 return MISSING_ID
-            if filled > self.width:
+            if filled > self.width and self.widest < ANY_WIDTH:
                 if filled > self.widest:
                     return TOO_WIDE
                 if words and not plain_integer(ids[1].start, ids[1].stop, &number):
@@ -259,7 +284,7 @@ cdef class Scanner:
     def integers(self, const uint8_t[::1] data, int64_t[::1] out):
         """Returns a status, how far it got, and the tally. A row takes at least four bytes."""
         cdef Text at = &data[0], end = at + data.shape[0], row = at
-        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0, 0)
+        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0)
         cdef Field ids[2]
         cdef int64_t *pair
         cdef int64_t lines = 0
@@ -278,7 +303,9 @@ cdef class Scanner:
                     and plain_integer(ids[1].start, ids[1].stop, &pair[1])
                 ):
                     status = NOT_INTEGER
-                elif min(pair[0], pair[1]) < self.low or max(pair[0], pair[1]) > self.high:
+                elif min(pair[0], pair[1]) < self.low:
+                    status = OUT_OF_RANGE
+                elif pair[0] > self.high[0] or pair[1] > self.high[1]:
                     status = OUT_OF_RANGE
                 else:
                     tally.rows += 1
@@ -287,14 +314,12 @@ cdef class Scanner:
         return status, at - &data[0], tally
 
     def texts(self, const uint8_t[::1] data, uint8_t[::1] blob, int64_t[::1] offsets):
-        """As `integers`, with the ids laid end to end. A two-sided row grows by 11 bytes."""
+        """As `integers`, with the ids laid end to end."""
         cdef Text at = &data[0], end = at + data.shape[0], row = at
-        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0, 0)
+        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0)
         cdef Field ids[2]
         cdef int64_t size = 0, lines = 0
         cdef int side, status = DONE
-        cdef const char *left = b"left:"
-        cdef const char *right = b"right:"
         cdef bint has_nul = memchr(at, 0, end - at) != NULL
         offsets[0] = 0
         with nogil:
@@ -307,9 +332,6 @@ cdef class Scanner:
                     status = NUL
                     continue
                 for side in range(2):
-                    if self.two_sided:
-                        memcpy(&blob[size], right if side else left, 5 + side)
-                        size += 5 + side
                     tally.marked += self.starts[ids[side].start[0]] == COMMENT
                     size += copy_field(ids[side], &blob[size])
                     offsets[2 * tally.rows + side + 1] = size
@@ -317,6 +339,74 @@ cdef class Scanner:
         if status != DONE:
             at, tally.lines = row, lines
         return status, at - &data[0], tally
+
+    def cells(
+        self, const uint8_t[::1] data, uint8_t[::1] blob, int64_t[::1] offsets,
+        int64_t[:, ::1] rows,
+    ):
+        """As `texts`, for every field. `rows` gets each row's number of fields, and its line."""
+        cdef Text at = &data[0], end = at + data.shape[0], row = at
+        cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0)
+        cdef Field field
+        cdef int64_t size = 0, count = 0, first = 0, crossed
+        cdef int status = DONE
+        offsets[0] = 0
+        with nogil:
+            while at < end:
+                row, first, crossed = at, count, 0
+                if end - at >= 3 and at[0] == 0xEF and at[1] == 0xBB and at[2] == 0xBF:
+                    at += 3
+                at = skip_blanks(at, end, self.delimiter)
+                if at < end and self.starts[at[0]] == COMMENT:
+                    if not tally.rowlike and not self.opens_comment(at, end):
+                        tally.rowlike = tally.lines + 1
+                    at = end_of_line(at, end)
+                while not ends_line(at, end) or count > first:
+                    if not self.delimiter and self.opens_comment(at, end):
+                        at = end_of_line(at, end)
+                        break
+                    status = read_field(
+                        &at, end, self.delimiter, self.inline_comments, &field, &crossed
+                    )
+                    if status != DONE:
+                        break
+                    size += copy_field(field, &blob[size])
+                    count += 1
+                    offsets[count] = size
+                    if not next_field(&at, end, self.delimiter):
+                        break
+                if status == DONE and memchr(row, 0, at - row):
+                    status = NUL
+                if status != DONE:
+                    at = row
+                    break
+                if size > offsets[first]:
+                    rows[tally.rows, 0], rows[tally.rows, 1] = count - first, tally.lines + 1
+                    tally.rows += 1
+                else:
+                    count = first
+                at = past_break(at, end)
+                tally.lines += 1 + crossed
+        return status, at - &data[0], tally
+
+    cdef inline bint opens_comment(self, Text at, Text end) noexcept nogil:
+        """Among names, a mark that starts a word may be part of one."""
+        if at == end or self.starts[at[0]] != COMMENT:
+            return False
+        return self.numeric or ends_line(at + 1, end) or at[1] == c" " or at[1] == at[0]
+
+
+def weigh(const uint8_t[::1] blob, const int64_t[::1] offsets, uint8_t[::1] kinds):
+    """0 for a cell that is empty or zero, 1 for any other number, and 2 for the rest."""
+    cdef Py_ssize_t i
+    cdef Field field
+    with nogil:
+        for i in range(kinds.shape[0]):
+            kinds[i] = 0
+            if offsets[i + 1] > offsets[i]:
+                field.start = &blob[offsets[i]]
+                field.stop = field.start + offsets[i + 1] - offsets[i]
+                kinds[i] = (not is_zero(field)) if is_number(field) else 2
 
 
 def split(bytes line, str delimiter):

@@ -27,6 +27,12 @@ def detect(lines: Sequence[bytes], name: str) -> str:
             f"{name}: ids such as (0, 1) hold a space and a comma, so the rows are ambiguous; "
             "write the file with tabs between the ids"
         )
+    if (
+        bare
+        and all(re.match(rb"[\w.-]+::[\w.-]+(?:::|$)", line) for line in bare)
+        and most(sum(b" " not in line and b"," not in line and b"\t" not in line for line in bare))
+    ):
+        return "::"
     # Two numbers, or NetworkX's two names and a dict, settle it whatever follows them.
     gaps = [match[1] for line in bare if (match := _TWO_NUMBERS.match(line))]
     if most(len(gaps)):
@@ -54,6 +60,20 @@ def detect(lines: Sequence[bytes], name: str) -> str:
             raise GraphError(f"{name}: rows hold both {names}; choose with {option('delimiter')}")
         return max(steadiness, key=steadiness.__getitem__)
     return next(iter(found), WHITESPACE)
+
+
+def replaced(block: bytes, delimiter: bytes, other: bytes) -> bytes:
+    """The block with another delimiter. Quoted fields stay as they are."""
+    if b'"' not in block:
+        return block.replace(delimiter, other)
+    mark = re.escape(delimiter)
+    quoted = rb'(?:^|(?<=%s))"(?:[^"\r\n]|"")*+"|%s' % (mark, mark)
+    return re.sub(
+        quoted,
+        lambda match: other if match[0] == delimiter else match[0],
+        block,
+        flags=re.MULTILINE,
+    )
 
 
 def _padded(lines: Sequence[bytes]) -> bool:

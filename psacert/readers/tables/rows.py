@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from psacert.errors import option
-from psacert.readers.collector import Collector, narrowed
+from psacert.readers.collector import narrowed
 from psacert.readers.request import WHITESPACE
 from psacert.readers.sources.source import MAX_LINE, Line, Source, row_error, too_long
 from psacert.readers.tables import _rows
@@ -17,6 +17,8 @@ from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
 ANY_WIDTH = 1 << 30
+
+Keep = Callable[[Array | Texts], object]  # takes two ids for each row in turn
 
 
 class Layout(NamedTuple):
@@ -28,10 +30,10 @@ class Layout(NamedTuple):
     width: int = ANY_WIDTH
     widest: int = ANY_WIDTH
     header: bytes = b""  # a line to skip wherever it recurs, as in files joined end to end
-    inline_comments: bool = False  # " #" ends a delimited row
-    two_sided: bool = False  # the columns are separate id spaces
+    numeric: bool = False  # the ids are numbers, so " #" after them ends a delimited row
+    marked_rows: bool = False  # a line that starts with a comment mark is a row if it fits
     tags: str = ""  # letters that may come before a row, as `e` does in DIMACS
-    bounds: tuple[int, int] | None = None  # ids must be integers in this range
+    bounds: tuple[int, int] | None = None  # each column's ids must be integers from 1 to this
     count_zeros: bool = False
 
 
@@ -45,7 +47,6 @@ class Tally(NamedTuple):
 
     rows: int = 0
     lines: int = 0
-    comments: int = 0
     headers: int = 0
     zeros: int = 0
     marked: int = 0
@@ -54,8 +55,8 @@ class Tally(NamedTuple):
     fault: Fault | None = None
 
     def then(self, later: Tally) -> Tally:
-        counts = map(sum, zip(self[:6], later[:6], strict=True))
-        firsts = zip(self[6:8], later[6:8], strict=True)
+        counts = map(sum, zip(self[:5], later[:5], strict=True))
+        firsts = zip(self[5:7], later[5:7], strict=True)
         lines = (mine or (theirs and self.lines + theirs) for mine, theirs in firsts)
         return Tally._make([*counts, *lines, later.fault])
 
@@ -64,21 +65,19 @@ class Tally(NamedTuple):
         return self.fault is not None and self.fault.status == _rows.OPEN_QUOTE
 
 
-def scan(blocks: Iterable[bytes], layout: Layout, collector: Collector, name: str) -> Tally:
+def scan(blocks: Iterable[bytes], layout: Layout, keep: Keep, name: str) -> Tally:
     """Collect rows until the end or the first fault, which `check` turns into an error."""
     scanner = _rows.Scanner(layout)
 
     def scan_block(block: bytes) -> tuple[bytes, Array | Texts, Tally]:
         ids: Array | Texts
         most = len(block) // 2 + 4
-        status = _rows.NOT_INTEGER
-        if not layout.two_sided:
-            values = np.empty(most, np.int64)
-            status, used, counts = scanner.integers(block, values)
-            ids = narrowed(values[: 2 * counts["rows"]])
-            ids = ids.copy() if ids.dtype == np.int64 else ids
+        values = np.empty(most, np.int64)
+        status, used, counts = scanner.integers(block, values)
+        ids = narrowed(values[: 2 * counts["rows"]])
+        ids = ids.copy() if ids.dtype == np.int64 else ids
         if status == _rows.NOT_INTEGER and not layout.bounds:
-            blob = np.empty(len(block) + 6 * most * layout.two_sided + 1, np.uint8)
+            blob = np.empty(len(block) + 1, np.uint8)
             offsets = np.empty(most, np.int64)
             status, used, counts = scanner.texts(block, blob, offsets)
             offsets = offsets[: 2 * counts["rows"] + 1]
@@ -92,20 +91,20 @@ def scan(blocks: Iterable[bytes], layout: Layout, collector: Collector, name: st
             if len(total.fault.text) > MAX_LINE:
                 raise too_long(name)
             _, ids, tally = scan_block(total.fault.text + block)
-        collector.add_rows(ids)
+        keep(ids)
         total = total.then(tally)
         if total.fault and not total.ends_in_quote:
             break
     return total
 
 
-def check(tally: Tally, layout: Layout, name: str) -> Tally:
-    """`tally` counts from the file's first line."""
+def check(tally: Tally, layout: Layout, name: str, advice: str = "") -> Tally:
+    """`tally` counts from the file's first line. `advice` is for rows of the wrong width."""
     if tally.fault is None:
         return tally
     first, second = (column + 1 for column in layout.columns)
     ends = f"{first},{second}"
-    low, high = layout.bounds or (0, 0)
+    high = " or ".join(map(str, dict.fromkeys(layout.bounds or ())))
     problem = {
         _rows.NOT_INTEGER: "expected two vertex numbers",
         _rows.OPEN_QUOTE: "a quote is never closed",
@@ -113,16 +112,20 @@ def check(tally: Tally, layout: Layout, name: str) -> Tally:
         _rows.MISSING_ID: f"expected an id in each of columns {first} and {second}",
         _rows.TOO_WIDE: (
             f"more fields than the {layout.width} of other rows. If a name holds the delimiter, "
-            f"quote it or give {option('delimiter')}; if the rest is extra, give "
+            f"quote it or give {option('delimiter')}; if rows list more than two vertices, give "
+            f"{option('format', 'adjlist')} or {option('format', 'groups')}; if the rest is extra, "
+            f"give "
             f"{option('columns', ends)}"
         ),
-        _rows.OUT_OF_RANGE: f"a vertex is outside the declared range {low} to {high}",
+        _rows.OUT_OF_RANGE: f"a vertex is outside the declared range 1 to {high}",
         _rows.NUL: f"a NUL byte; the file is damaged, or needs {option('encoding')}",
     }[tally.fault.status]
+    if advice and tally.fault.status in (_rows.MISSING_ID, _rows.TOO_WIDE):
+        problem = f"not as wide as other rows, and {advice}"
     raise row_error(name, tally.lines + 1, tally.fault.text[:200].splitlines()[0], problem)
 
 
-def scan_rest(source: Source, header: Line, layout: Layout, collector: Collector) -> Tally:
+def scan_rest(source: Source, header: Line, layout: Layout, keep: Keep) -> Tally:
     """Scan and check the rows that follow a format's header line."""
-    tally = scan(source.blocks(header.end), layout, collector, source.name)
+    tally = scan(source.blocks(header.end), layout, keep, source.name)
     return check(Tally(lines=header.number).then(tally), layout, source.name)

@@ -1,13 +1,30 @@
-"""What the values in a table's first rows say about it."""
+"""What the values in a sample of a table's rows say about its columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 Row = Sequence[str]
 
 MOST_COLUMNS = 4  # of a bare edge list: two ids, a weight and a time
+TOP_ROWS = 100
+SAMPLE_ROWS = 2000
+MISSING = {"", "na", "nan", "null", "none", "inf", "-inf", "n/a", "<na>"}
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_DATE = re.compile(
+    r"\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(?!\d)"
+)
+
+
+class Sample(NamedTuple):
+    header: Row | None
+    top: Sequence[Row]  # the first rows
+    spread: Sequence[Row]  # those and more, in the table's order
+    is_whole: bool  # `spread` is every row
 
 
 def is_number(field: str) -> bool:
@@ -23,63 +40,85 @@ def counts_rows(values: list[str]) -> bool:
     return len(values) >= 3 and values in (counts[:-1], counts[1:])
 
 
-def could_be_ids(values: list[str]) -> bool:
-    return len(set(values)) > 1 and all(value.isdecimal() for value in values)
-
-
 def are_times(values: list[str]) -> bool:
     """Dates, or Unix seconds."""
     return all(re.match(r"\d{4}-\d\d-\d\d|1\d{9}$", value) for value in values)
 
 
-def doubt(*columns: list[str]) -> str | None:
-    """Why the first two of three columns may not be the ends."""
-    first, second, third = map(set, columns)
-    if first & second or not third:
-        return None
-    if any(not is_number(value) for value in third & (first | second)):
-        return "its third column holds ids too"
-    if [are_times(values) for values in columns] == [True, False, False]:
-        return "its first column holds times"
-    if {value.lower() for value in second} <= {"true", "false"}:
-        return "its second column holds flags"
-    is_relation = not any(map(is_number, second)) and third & first
-    if len(second) < len(third) and (is_relation or all(value[0].isalpha() for value in third)):
-        return "its third column varies as ids do"
-    return None
+def value_of(field: str) -> Any:
+    """A number if it spells one, None if it stands for no value, and else the text."""
+    if len(field) < 100 and is_number(bare := field.split(" #")[0].rstrip()):
+        return int(bare) if bare.isdecimal() else float(bare.replace(",", "."))
+    return None if field.lower() in MISSING else field
 
 
-def other_shape(header: Row | None, rows: Sequence[Row]) -> str | None:
-    """What the table is, with a remedy, if it is a graph but has no row for each edge."""
-    if is_matrix(header, rows):
-        return "an adjacency matrix; save it as Matrix Market"
-    if header or not rows:
-        return None
-    if len(rows) == 2 and len(rows[0]) > MOST_COLUMNS and all(map(is_number, [*rows[0], *rows[1]])):
-        return "one row of sources above one of targets; transpose it"
-    if all(re.fullmatch(r"[(\[]+[^()\[\]]*", row[0]) for row in rows):
-        return "printed pairs; remove the brackets"
-    if all(re.match(r"\w+:(?: |$)", row[0]) for row in rows):
-        return "an adjacency list; write a row for each edge"
-    return None
+class Column:
+    """Some values, and what they could be.
+
+    Attributes:
+        cells: a value or None for each row.
+        kind: "numbers" or "names", which can be ids; or "times", "dates", "fractions" or "flags".
+    """
+
+    def __init__(self, cells: Sequence[Any]) -> None:
+        self.cells = cells
+        self.values = [cell for cell in cells if cell is not None]
+        self.counts = Counter(self.values)
+        self.variety = len(self.counts)
+        words = [value for value in self.counts if isinstance(value, str)]
+        self.is_numeric = bool(self.values) and not words
+        if not self.is_numeric:
+            flags = {word.lower() for word in words} <= {"true", "false", "yes", "no"}
+            self.kind = "flags" if flags else "dates" if all(map(_DATE.match, words)) else "names"
+            return
+        self.low, self.high = min(self.counts), max(self.counts)
+        # Unix time from 1995 to 2036, in seconds or thousandths of thousandths of them.
+        is_time = any(self.low / 1000**k > 8e8 and self.high / 1000**k < 21e8 for k in range(4))
+        is_whole = all(value % 1 == 0 for value in self.counts)
+        self.kind = "fractions" if not is_whole else "times" if is_time else "numbers"
+
+    @classmethod
+    def at(cls, rows: Sequence[Row], index: int) -> "Column":
+        return cls([value_of(row[index]) if index < len(row) else None for row in rows])
+
+    @property
+    def could_be_ids(self) -> bool:
+        return self.kind in ("numbers", "names")
+
+    @property
+    def is_key(self) -> bool:
+        return self.variety == len(self.cells)
+
+    @cached_property
+    def is_sorted(self) -> bool:
+        return self.is_numeric and all(a <= b for a, b in pairwise(self.values))
+
+    @cached_property
+    def patterns(self) -> set[str]:
+        """The forms of names that are serial numbers or hashes, such as user_9."""
+        forms = {re.sub(r"[\da-f-]{16,}|\d+", "\0", str(value)[:100]) for value in self.counts}
+        return forms if 3 * len(forms) <= self.variety else set()
 
 
-def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
-    """Whether the rows are the top of a square of numbers, perhaps with names along two sides."""
-    if len(rows) < 3 or len({len(row) for row in rows}) > 1:
-        return False
-    names = [row[0] for row in rows]
-    if header and list(header[1 - len(rows[0]) :][: len(rows)]) == names:
-        rows = [row[1:] for row in rows]
-        if not is_number(names[0]) or len(rows) > MOST_COLUMNS:
-            return all(is_number(field) for field in rows[0] if field)
-    # A long sample is only the top of its file.
-    if len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10:
-        return False
-    cells = [row[: len(rows)] for row in rows]
-    if not all(is_number(field) for row in cells for field in row):
-        return False
-    square = [[float(field.replace(",", ".")) for field in row] for row in cells]
-    symmetric = square == list(map(list, zip(*square, strict=True)))
-    hollow = not any(row[index] for index, row in enumerate(square))
-    return (symmetric and hollow) or {value for row in square for value in row} <= {0, 1}
+def kinship(a: Column, b: Column) -> float:
+    """From 0 to 1, how plainly two columns draw on one set of ids."""
+    shared = len(a.counts.keys() & b.counts.keys())
+    overlap = shared / max(a.variety + b.variety - shared, 2)
+    # A sample of a large graph meets few ids twice, but both columns range alike.
+    least, most = sorted((a.variety, b.variety))
+    if least < 4 or most > 3 * least or a.kind != b.kind:
+        return overlap
+    if not a.is_numeric:
+        return max(overlap, 0.7 * bool(a.patterns & b.patterns), 0.3 * (shared >= 5))
+    slack = (max(a.high, b.high) - min(a.low, b.low)) * min(max(0.1, 2 / least), 0.3)
+    return max(overlap, 0.7 * (abs(a.low - b.low) <= slack and abs(a.high - b.high) <= slack))
+
+
+def coincidences(a: Column, b: Column) -> tuple[int, float]:
+    """How many rows have one value in both columns, and how many would by chance.
+
+    Few edges are loops, but a weight does not avoid the number of its own end.
+    """
+    seen = sum(x == y and x is not None for x, y in zip(a.cells, b.cells, strict=True))
+    chance = sum(count * b.counts[value] for value, count in a.counts.items())
+    return seen, chance / max(len(a.cells), 1)

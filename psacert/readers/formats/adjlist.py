@@ -1,0 +1,60 @@
+"""Adjacency lists: on each row a vertex, and then its neighbors."""
+
+import re
+
+import numpy as np
+
+from psacert.readers.collector import Collector
+from psacert.readers.request import WHITESPACE, Notes, Request
+from psacert.readers.sides import Sides, matrix_mode
+from psacert.readers.sources.source import Source
+from psacert.readers.tables import cells, lines
+
+OPTIONS = ("delimiter", "header", "comments", "two_mode", "project")
+
+_SPACES = bytes.maketrans(b",;:|[]", b"      ")
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return source.suffix == ".adjlist"
+
+
+def read(source: Source, request: Request, collector: Collector) -> Notes:
+    top = _top(source, request)
+    reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
+    sides = Sides(collector, matrix_mode(request))
+    for block in reader:
+        if len(empty := np.flatnonzero(np.diff(block.texts.offsets)[block.starts] == 0)):
+            raise block.error(source.name, empty[0], "the row starts with no vertex")
+        block = block.filled()
+        firsts = block.texts.blob[block.texts.offsets[:-1]]
+        if len(dicts := np.flatnonzero(firsts == ord("{"))) and top.delimiter == WHITESPACE:
+            problem = "an edge's attributes have no place in an adjacency list; write an edge list"
+            raise block.error(source.name, block.rows[dicts[0]], problem)
+        heads = block.starts[block.rows]
+        others = np.flatnonzero(heads != np.arange(len(heads)))
+        sides.add_vertices(block.texts.take(block.starts), 0)
+        sides.add_rows(block.texts.take(np.column_stack([heads[others], others]).ravel()))
+    return reader.notes(*sides.mode.remarks)
+
+
+def _top(source: Source, request: Request) -> lines.Top:
+    """The vertex may be set off from its neighbors by a mark of its own: "1: 2, 3"."""
+    sample = [
+        text
+        for line in source.peek(1 << 14).splitlines()
+        if (text := line.strip())[:1] not in b"#%"
+    ]
+    if request.delimiter or not sample:
+        return lines.top_of(source, request)
+    if (
+        all(re.fullmatch(rb"[\d\s,;:|\[\]]+", text) for text in sample)
+        and len(set(re.findall(rb"[\t,;:|\[]", b"".join(sample)))) > 1
+    ):
+        source.rewrite(lambda block: block.translate(_SPACES))
+        return lines.top_of(source, request._replace(delimiter=WHITESPACE))
+    if all(re.match(rb"[^:,]+:(?:\s|$)", text) for text in sample[:-1] or sample):
+        mark = b"," if any(b"," in text for text in sample) else b" "
+        source.rewrite(lambda block: re.sub(rb"(?m)^([^:\r\n]+):(?!\S)", rb"\1" + mark, block))
+        request = request._replace(delimiter=mark.decode())
+    return lines.top_of(source, request)

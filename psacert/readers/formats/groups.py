@@ -1,0 +1,24 @@
+"""A group on each row, all of whose members are joined."""
+
+from psacert.readers.collector import Collector
+from psacert.readers.groups import Groups
+from psacert.readers.request import Notes, Request
+from psacert.readers.sources.source import Source
+from psacert.readers.tables import cells, lines
+
+OPTIONS = ("delimiter", "header", "comments")
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return False
+
+
+def read(source: Source, request: Request, collector: Collector) -> Notes:
+    top = lines.top_of(source, request)
+    reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
+    groups = Groups()
+    groups.show = "on line {}".format
+    for block in map(cells.Cells.filled, reader):
+        groups.add(block.lines[block.rows], block.texts.copy(), collector.limit)
+    collector.add_groups(groups, source.name)
+    return reader.notes("the ids of each row are all joined")

@@ -1,0 +1,171 @@
+"""A dense matrix as text, with or without names along its sides. A nonzero entry is an edge."""
+
+import numpy as np
+
+from psacert.errors import GraphError, flags, option
+from psacert.readers import sides
+from psacert.readers.collector import Collector
+from psacert.readers.request import Notes, Request
+from psacert.readers.sides import Mode, Sides
+from psacert.readers.sources.source import Source, readable
+from psacert.readers.tables import _rows, cells, lines, names, shapes
+from psacert.readers.tables.samples import Row, counts_rows, is_number
+from psacert.runtime import memory
+from psacert.runtime.arrays import Mask
+from psacert.runtime.texts import Texts
+
+OPTIONS = ("delimiter", "header", "comments", "two_mode", "project")
+
+_WORDS = {b"false": 0, b"no": 0, b"-": 0, b".": 0, b"true": 1, b"yes": 1, b"x": 1}
+
+
+def recognizes(source: Source, first: bytes) -> bool:
+    return False
+
+
+def is_labeled(source: Source, request: Request) -> bool:
+    """Whether what seems a table is a matrix, with the same names above it and beside it."""
+    if b"::" in source.peek(1 << 10) or len(request.delimiter or "") > 1:
+        return False
+    header, *body = [record.fields for record in lines.top_of(source, request).records] or [()]
+    if not body or not shapes.is_labeled(header, body) or not shapes.is_matrix(header, body):
+        return False
+    return not is_number(header[0]) or len(header) < len(body[0])
+
+
+def read(source: Source, request: Request, collector: Collector) -> Notes:
+    top = lines.top_of(source, request)
+    rows = [record.fields for record in top.records]
+    if not rows:
+        raise GraphError(f"{source.name} has no rows")
+    has_header, has_labels = _margins(rows, request.header)
+    width = len(rows[-1]) - has_labels
+    if width < 1:
+        raise GraphError(f"{source.name} has no columns of numbers; check {option('delimiter')}")
+    columns = None
+    reader = cells.Reader(source, request, top, top.records[0].line if has_header else None)
+    mode = sides.matrix_mode(request)
+    if has_header:
+        if len(rows[0]) not in (width, width + has_labels):
+            raise GraphError(f"{source.name}: its header does not have a name for each column")
+        fields = _rows.split(top.records[0].line.text, top.delimiter) or []
+        columns = Texts.of(fields[: len(rows[0])][-width:])
+    labels: list[bytes] = []
+    count, entries = 0, [np.empty((0, 2), np.uint32)]
+    for block in reader:
+        if len(odd := np.flatnonzero(block.widths != width + has_labels)):
+            problem = (
+                f"{block.widths[odd[0]]:,} cells, where other rows have {width + has_labels:,}"
+            )
+            raise block.error(source.name, odd[0], problem)
+        labels += block.texts.take(block.starts).tolist() if has_labels else []
+        found = np.argwhere(_nonzero(block, has_labels, source.name)) + np.array([count, 0])
+        entries.append(found.astype(np.uint32))
+        count += len(block.widths)
+        memory.require(8 * sum(map(len, entries)), collector.limit, f"the matrix {source.name}")
+    if mode is Mode.ONE and count != width:
+        if count == width + 1 and not has_header:
+            raise GraphError(
+                f"{source.name} has a row more than it has columns; give {option('header', True)} "
+                f"if the first names them, or else {option('two_mode', True)}"
+            )
+        raise sides.rectangular((count, width), source.name)
+    row_ids = Texts.of(labels) if has_labels else None
+    if mode is Mode.ONE:
+        row_ids, columns = row_ids or columns, columns or row_ids
+    ids = [
+        each or Texts.of_integers(np.arange(1, size + 1))
+        for each, size in ((row_ids, count), (columns, width))
+    ]
+    _check_names(ids, mode, source.name)
+    sink = Sides(collector, mode)
+    for side, each in enumerate(ids):
+        sink.add_vertices(each, side)
+    both = Texts.joined(ids)
+    for pairs in entries:
+        sink.add_rows(both.take((pairs + np.array([0, count])).ravel()))
+    notes = reader.notes("its nonzero entries are the edges", *mode.remarks)
+    if (
+        not has_header
+        and mode is not Mode.ONE
+        and request.header is None
+        and counts_rows(list(rows[0]))
+    ):
+        doubt = (
+            f"its first row was read as entries; {option('header', True)} or "
+            f"{option('header', False)} settles it"
+        )
+        notes = notes._replace(warnings=[*notes.warnings, doubt])
+    return notes._replace(is_square=mode is Mode.ONE)
+
+
+def _is_entry(field: str) -> bool:
+    return not field or is_number(field) or field.lower().encode() in _WORDS
+
+
+def _margins(rows: list[Row], header: bool | None) -> tuple[bool, bool]:
+    """Whether the first row names the columns, and whether the first column names the rows."""
+    first, body = rows[0], rows[1:]
+    heads = [row[0] for row in body]
+    is_key = bool(body) and all(heads) and len(set(heads)) == len(heads)
+    has_words = not all(map(_is_entry, heads))
+    is_short = bool(body) and len(first) == len(body[0]) - 1
+    if header is None:
+        has_corner = not first[0] and is_key and all(first[1:])
+        has_words_above = not all(map(_is_entry, first[has_words:]))
+        is_titled = (
+            has_words
+            and is_key
+            and len(first) > 3
+            and len(set(first)) == len(first)
+            and {cell for row in body for cell in row[1:]} <= {"0", "1", ""}
+        )
+        header = (
+            has_corner
+            or is_short
+            or has_words_above
+            or is_titled
+            or (is_key and list(first[1:][: len(heads)]) == heads and len(heads) > 2)
+        )
+    if not header:
+        return False, has_words or not _is_entry(first[0])
+    # Numbers name the rows if the corner is not one of the columns' names.
+    is_corner = (
+        names.is_attribute(first[0])
+        or names.plain(first[0]).endswith("id")
+        or is_number(first[0]) != is_number(first[-1])
+    )
+    return True, has_words or is_short or (
+        is_key
+        and (
+            is_corner
+            or shapes.is_labeled(first, body)
+            or (len(heads) > 2 and {cell for row in body for cell in row[1:]} <= {"0", "1", ""})
+        )
+    )
+
+
+def _nonzero(block: cells.Cells, skip: int, name: str) -> Mask:
+    kinds = np.empty(len(block.texts), np.uint8)
+    _rows.weigh(block.texts.blob, block.texts.offsets, kinds)
+    if skip:
+        kinds[block.starts] = 0
+    others = np.flatnonzero(kinds == 2)
+    for place, text in zip(others.tolist(), block.texts.take(others).tolist(), strict=True):
+        if text.lower() not in _WORDS:
+            problem = f"{readable(text)!r:.60} is no number; write 0 where there is no edge"
+            raise block.error(name, place // int(block.widths[0]), problem)
+        kinds[place] = _WORDS[text.lower()]
+    return kinds.reshape(len(block.widths), -1)[:, int(skip) :] > 0
+
+
+def _check_names(ids: list[Texts], mode: Mode, name: str) -> None:
+    rows, columns = (set(each.tolist()) for each in ids)
+    if [len(rows), len(columns)] != list(map(len, ids)) or b"" in rows | columns:
+        raise GraphError(f"{name}: the names of its rows, or of its columns, repeat or are missing")
+    if mode is Mode.ONE and rows != columns:
+        raise GraphError(
+            f"{name}: its rows and columns have different names, such as "
+            f"{readable(min(rows ^ columns))!r:.60}; give {flags(format='matrix', two_mode=True)} "
+            f"if they are two kinds of thing"
+        )

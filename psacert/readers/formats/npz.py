@@ -1,0 +1,78 @@
+"""Sparse matrices as SciPy's `save_npz` writes them. Nothing is unpickled."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from psacert.errors import GraphError
+from psacert.readers import matrices
+from psacert.readers.collector import Collector
+from psacert.readers.formats import npy
+from psacert.readers.request import Notes, Request
+from psacert.readers.sources.source import Source, Stream
+from psacert.runtime import memory
+from psacert.runtime.arrays import Array
+
+OPTIONS = ("two_mode", "project")
+
+
+def recognizes(source: Source, limit: int) -> bool:
+    if source.peek(2) != b"PK":
+        return False
+    from psacert.readers.sources import archives
+
+    with archives.zipped(source, limit) as archive:
+        return {"format.npy", "shape.npy", "data.npy"} <= set(archive.namelist())
+
+
+def read(source: Source, request: Request, collector: Collector) -> Notes:
+    from psacert.readers.sources import archives
+
+    def load(key: str) -> Array:
+        name = f"{key}.npy"
+        stream = Stream(archives.unzip(archive, name, source.name))
+        return npy.load(Source(stream, f"{source.name}/{name}"), collector.limit, "biufcSU")
+
+    with archives.zipped(source, collector.limit) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        memory.require(2 * size, collector.limit, f"the matrix {source.name}")
+        try:
+            shape = tuple(_indexes(load("shape")).tolist())
+            rows, columns = _entries(load, "coords.npy" in archive.namelist(), shape)
+            fits = rows.shape == columns.shape == (len(rows),) and min(shape) >= 0
+            for side, count in zip((rows, columns), shape, strict=True):
+                fits &= not len(side) or 0 <= side.min() <= side.max() < count
+        except (KeyError, ValueError, TypeError, IndexError):
+            fits = False
+    if not fits:
+        raise GraphError(f"{source.name} is damaged, or is no two-dimensional SciPy matrix")
+    return matrices.add_entries(rows, columns, shape, request, collector, source.name)
+
+
+def _indexes(array: Array) -> Array:
+    if array.dtype.kind not in "iu":
+        raise TypeError
+    return array.astype(np.int64)
+
+
+def _entries(
+    load: Callable[[str], Array], has_coords: bool, shape: tuple[int, ...]
+) -> tuple[Array, Array]:
+    """A stored zero counts, except where the layout pads with zeros."""
+    layout = str(load("format").astype(str).item())
+    if layout == "coo":
+        rows, columns = map(_indexes, load("coords") if has_coords else (load("row"), load("col")))
+        return rows, columns
+    if layout == "dia":
+        diagonals, columns = np.nonzero(load("data"))
+        rows = columns - _indexes(load("offsets"))[diagonals]
+        inside = (rows >= 0) & (rows < shape[0]) & (columns < shape[1])
+        return rows[inside], columns[inside]
+    starts, inner = _indexes(load("indptr")), _indexes(load("indices"))
+    if starts[0] or starts[-1] > len(inner) or np.any(starts[1:] < starts[:-1]):
+        raise ValueError
+    outer, inner = np.repeat(np.arange(len(starts) - 1), np.diff(starts)), inner[: starts[-1]]
+    if layout != "bsr":
+        return {"csr": (outer, inner), "csc": (inner, outer)}[layout]
+    block, down, across = np.nonzero(data := load("data"))
+    return outer[block] * data.shape[1] + down, inner[block] * data.shape[2] + across

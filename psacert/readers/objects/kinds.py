@@ -1,0 +1,165 @@
+"""Tells the kinds of object apart, and reads those that have a row for each edge."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from psacert.errors import GraphError, OptionError, option
+from psacert.model.labels import Labels, TextLabels
+from psacert.readers.collector import Collector
+from psacert.readers.formats.npy import as_ids, edge_rows
+from psacert.readers.ids import lookalikes
+from psacert.readers.objects.pairs import Pairs, add_pairs, labeled, untimed
+from psacert.readers.objects.shaped import dense, is_adjacency, listed, sparse
+from psacert.readers.request import Entry, Notes, Request
+from psacert.readers.sides import Mode, Sides
+from psacert.readers.tables import evidence, shapes
+from psacert.readers.tables.samples import SAMPLE_ROWS, TOP_ROWS, Sample
+from psacert.runtime.arrays import Array
+
+
+def read(graph: Any, request: Request, collector: Collector) -> tuple[Entry, Labels | None]:
+    """Also returns the labels, if the ids that the collector got are only vertex numbers."""
+    libraries = {base.__module__.partition(".")[0] for base in type(graph).__mro__}
+    is_frame = "pandas" in libraries and hasattr(graph, "columns")
+    if request.format not in (None, "table", "matrix", "groups", "adjlist"):
+        raise OptionError(f"{option('format', request.format)} is for files")
+    if isinstance(graph, np.ndarray) and np.any(getattr(graph, "mask", False)):
+        raise GraphError("the array has masked entries; drop their rows")
+    if hasattr(graph, "tocoo"):
+        return ({"name": None, "format": "sparse matrix"}, sparse(graph, request, collector)), None
+    if request.format == "matrix" or (
+        is_frame and not request.format and not request.columns and is_adjacency(graph)
+    ):
+        return dense(graph, is_frame, request, collector)
+    if request.format in ("groups", "adjlist"):
+        return listed(graph.itertuples(index=False) if is_frame else graph, request, collector)
+    pairs = frame_pairs(graph, request) if is_frame else _pairs_of(graph, libraries, request)
+    if pairs.choice is None and (
+        request.columns or request.two_mode or request.project is not None
+    ):
+        raise OptionError(f"a {pairs.kind} graph has no columns or sides to choose from")
+    sides = Sides(collector, pairs.choice.mode if pairs.choice else Mode.ONE)
+    labels = add_pairs(pairs, sides)
+    notes = pairs.choice.notes(sides)._replace(facts={}) if pairs.choice else Notes({})
+    if is_frame and isinstance(labels, TextLabels):
+        notes = notes._replace(warnings=[*notes.warnings, *lookalikes(labels.texts)])
+    return ({"name": None, "format": pairs.kind}, notes), labels
+
+
+def _pairs_of(graph: Any, libraries: set[str], request: Request) -> Pairs:
+    kinds = {base.__name__ for base in type(graph).__mro__}
+    if "networkx" in libraries and hasattr(graph, "adj"):
+        return labeled("networkx", graph.edges(), graph)
+    if "networkx" in libraries and "AdjacencyView" in kinds:
+        return labeled("networkx", ((u, v) for u in graph for v in graph[u]), graph)
+    if "networkx" in libraries and any(re.search("Atlas|Node|Degree", kind) for kind in kinds):
+        raise GraphError(f"a {type(graph).__name__} holds no edges; give the graph itself")
+    if "igraph" in libraries and hasattr(graph, "get_edgelist"):
+        return _igraph(graph)
+    if "rustworkx" in libraries and hasattr(graph, "node_indices"):
+        ends = np.array(list(graph.edge_list()), np.int64)
+        return Pairs("rustworkx", ends, np.array(list(graph.node_indices()), np.int64))
+    if libraries & {"dask", "polars", "pyarrow"}:
+        raise GraphError("save this frame as Parquet and give the paths, or convert it to pandas")
+    if not isinstance(graph, Iterable) or isinstance(graph, bytes | bytearray):
+        raise GraphError(
+            f"expected a graph, a path or an iterable of pairs, not {type(graph).__name__}"
+        )
+    if isinstance(graph, Mapping) and "networkx" not in libraries:
+        raise GraphError(
+            f"a mapping is ambiguous as a graph; give its edges as pairs, or "
+            f"{option('format', 'adjlist')} if it has each vertex's neighbors"
+        )
+    if any(isinstance(column, str) for column in request.columns or ()):
+        raise OptionError(f"only a frame has names for {option('columns')}")
+    header = (
+        [""] * graph.shape[1]
+        if isinstance(graph, np.ndarray) and graph.ndim == 2 and request.columns
+        else None
+    )
+    choice = evidence.choose(Sample(header, [], [], False), request, "the graph")
+    if isinstance(graph, np.ndarray):
+        rows = (
+            np.asarray(graph)[:, choice.ends]
+            if header
+            else edge_rows(np.asarray(graph), "the array")
+        )
+        return _array("array", rows)._replace(choice=choice)
+    if request.columns:
+        return labeled("pairs", (_picked(row, choice.ends) for row in graph), ())._replace(
+            choice=choice
+        )
+    doubt = _doubt_in_triples(graph) if isinstance(graph, Sequence) else ""
+    return labeled("pairs", graph, ())._replace(choice=choice._replace(doubt=doubt))
+
+
+def _picked(row: Any, ends: tuple[int, int]) -> tuple[object, object]:
+    if not isinstance(row, Sequence | np.ndarray) or isinstance(row, str) or len(row) <= max(ends):
+        raise GraphError(f"the row {row!r:.60} has no column {max(ends) + 1}")
+    return row[ends[0]], row[ends[1]]
+
+
+def _doubt_in_triples(graph: Sequence[Any]) -> str:
+    """A third item passes for a weight, unless the rows look like something else."""
+    rows = list(islice(graph, SAMPLE_ROWS))
+    if not rows or not all(
+        isinstance(row, list | tuple | np.ndarray | range) and len(row) == 3 for row in rows
+    ):
+        return ""
+    if isinstance(rows[0][2], Mapping) or hasattr(rows[0], "_fields"):
+        return ""
+    spelled = [list(map(str, row)) for row in rows]
+    if len(graph) == 3 and shapes.is_matrix(None, spelled):
+        raise GraphError(
+            f"these rows look like an adjacency matrix; give {option('format', 'matrix')}"
+        )
+    if len(graph) == 2 and not any(isinstance(row[2], float) for row in rows):
+        return (
+            f"two rows of three were read as two edges with weights; if they are sources and "
+            f"targets, give zip(sources, targets), and else {option('columns', '1,2')}"
+        )
+    return evidence.doubt_of(Sample(None, spelled[:TOP_ROWS], spelled, len(rows) == len(graph)))
+
+
+def _igraph(graph: Any) -> Pairs:
+    ends = np.array(graph.get_edgelist(), np.int64)
+    if "name" not in graph.vs.attributes():
+        return Pairs("igraph", ends, np.arange(graph.vcount()))
+    names = graph.vs["name"]
+    pairs = labeled("igraph", ((names[u], names[v]) for u, v in ends.tolist()), names)
+    if len(pairs.labels or ()) < len(names):
+        raise GraphError("the igraph graph's vertex names repeat; delete its 'name' attribute")
+    return pairs
+
+
+def frame_pairs(frame: Any, request: Request) -> Pairs:
+    # A named index is data, as after set_index or groupby.
+    if levels := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(levels)
+    header = [str(name) for name in frame.columns]
+    if len(header) < 2:
+        raise GraphError("the frame needs two columns")
+    step = 1 + len(frame) // SAMPLE_ROWS
+    parts = (frame.iloc[:TOP_ROWS], frame.iloc[TOP_ROWS : None if len(header) > 2 else 0 : step])
+    top, rest = ([list(map(str, row)) for row in part.itertuples(index=False)] for part in parts)
+    choice = evidence.choose(
+        Sample(header, top, top + rest, len(top + rest) == len(frame)), request, "the frame"
+    )
+    sides = [untimed(frame.iloc[:, index].to_numpy()) for index in choice.ends]
+    # Stacking would make floats of integers, and round the large ones.
+    ids = [as_ids(side, "the frame") for side in sides if side.dtype.kind in "iuf"]
+    if len(arrays := [each for each in ids if isinstance(each, np.ndarray)]) == 2:
+        return Pairs("frame", np.column_stack(arrays), choice=choice)
+    return labeled("frame", zip(*(side.tolist() for side in sides), strict=True), ())._replace(
+        choice=choice
+    )
+
+
+def _array(kind: str, rows: Array) -> Pairs:
+    if rows.dtype.kind in "iuf" and isinstance(ids := as_ids(rows, f"the {kind}"), np.ndarray):
+        return Pairs(kind, ids)
+    return labeled(kind, untimed(rows).tolist(), ())

@@ -1,0 +1,172 @@
+"""Finds a text table's header, and any title above it."""
+
+from collections.abc import Sequence
+
+from psacert.errors import option
+from psacert.readers.request import WHITESPACE, Request
+from psacert.readers.sources.source import Line, readable
+from psacert.readers.tables import _rows, names
+from psacert.readers.tables.lines import Record
+from psacert.readers.tables.samples import (
+    MISSING,
+    MOST_COLUMNS,
+    Row,
+    are_times,
+    column,
+    counts_rows,
+    is_number,
+)
+
+_MOST_TITLE_LINES = 8
+
+
+def header_at(rows: Sequence[Record], request: Request, warnings: list[str]) -> int | None:
+    """Which row is the header. The rows above it are a title."""
+    if request.header is False or not rows:
+        return None
+    table = [row.fields for row in rows]
+    wanted = [name for name in request.columns or () if isinstance(name, str)]
+    settle = f"{option('header', True)} or {option('header', False)} settles it"
+    for index, row in enumerate(table[: _MOST_TITLE_LINES + 1]):
+        if (
+            isinstance(kept := request.project, str)
+            and len(row) > 1
+            and not wanted
+            and names.find(kept, row) is not None
+        ):
+            return index
+        if wanted and all(names.find(name, row) is not None for name in wanted):
+            return index
+        ends = None if wanted else names.named_ends(row)
+        if ends and _is_title(table[:index], table[index:]):
+            if request.header:
+                return index
+            if not _recurs(row, ends, table[index + 1 :]):
+                # Names such as v1 and v2 are common ids, so what is above them may be rows.
+                could_be_rows = any(sum(map(bool, each)) == len(row) for each in table[:index])
+                if could_be_rows and names.are_numbered(row, ends):
+                    warnings.append(
+                        f"line {rows[index].line.number} was read as a header and what is above "
+                        f"it as a title; {settle}"
+                    )
+                return index
+            warnings.append(
+                f"line {rows[index].line.number} looks like a header but was read as an edge, "
+                f"because other rows have such ids; {settle}"
+            )
+            return None
+    # A title of one cell cannot be a row, but only a header after it shows that it is a title.
+    first = next((i for i, row in enumerate(table) if sum(map(bool, row)) > 1), 0)
+    first = first if first <= _MOST_TITLE_LINES and _is_title(table[:first], table[first:]) else 0
+    if request.header or (len(table) > first + 1 and _heads(table[first], table[first + 1 :])):
+        if not request.header and _may_lack_a_cell(table[first], table[first + 1 :]):
+            warnings.append(
+                f"line {rows[first].line.number} was read as a header, because its first cell is "
+                f"empty; {settle}"
+            )
+        return first
+    below = table[first + 1 :]
+    if first and all(map(is_number, table[first][:2])):
+        return first - 1
+    headed = len(below) > 1 and not is_number(table[0][0]) and _heads(below[0], below[1:])
+    if headed and len(table[0]) != len(below[0]) and _is_title(table[:1], table[1:]):
+        return 1
+    ids = [field for row in below for field in row[:2]]
+    if len(set(ids)) < len(ids) >= 8 and not {*table[0][:2]} & {*ids} and not is_number(ids[0]):
+        warnings.append(
+            f"line {rows[0].line.number} was read as an edge, though its ids are in no row near "
+            f"it; {settle}"
+        )
+    return None
+
+
+def _may_lack_a_cell(row: Row, body: Sequence[Row]) -> bool:
+    """Whether a row that starts with an empty cell could be an edge like those below it."""
+    if row[0] or counts_rows([*row[1:], str(len(row) - 1)]):
+        return False
+    if any(map(is_number, row[1:3])) or any(
+        row[i] in column(body, 1) + column(body, 2) for i in (1, 2)[: len(row) - 1]
+    ):
+        return True
+    firsts = column(body, 0)
+    is_index = len(set(firsts)) == len(firsts) and all(map(is_number, firsts))
+    return not is_index and not _heads(row[1:], [below[1:] for below in body if below[1:]])
+
+
+def _is_title(above: Sequence[Row], table: Sequence[Row]) -> bool:
+    """Whether lines can be dropped with no fear that they are edges."""
+    ids = {field for row in table for field in row}
+    return not any(
+        all(map(is_number, row[:2])) or (row[0] and ids.issuperset(row[:2])) for row in above
+    )
+
+
+def _recurs(header: Row, ends: tuple[int, int], body: Sequence[Row]) -> bool:
+    """Whether a header's names, or names like them, are ids in other rows: node1, node3."""
+    cells = [header[index] for index in ends]
+    stems = {name.rstrip("0123456789") for name in cells if name[-1:].isdigit()}
+    if len(header) > 2 and any(names.is_attribute(name) for name in header if name not in cells):
+        return False
+    return any(
+        field in cells or (field[-1:].isdigit() and field.rstrip("0123456789") in stems)
+        for row in body
+        if row != header
+        for field in (row[index] for index in ends if index < len(row))
+    )
+
+
+def _heads(row: Row, body: Sequence[Row]) -> bool:
+    """Whether `row` differs from the rows below it as a header does."""
+    if len(row) > 2 and not row[0] and all(below[0] for below in body):
+        return True  # the unnamed index of pandas and R
+    numeric = [
+        bool(values := column(body, index)) and all(map(is_number, values))
+        for index in range(min(len(row), 100))
+    ]
+    words = [bool(field) and not is_number(field) for field in row]
+    if numeric[:2] == [True, True]:
+        return all(words[:2])
+    if counts_rows([*row, str(len(row))]) and row[0] == "0":  # pandas' names, above text ids
+        return not any(is_number(field) for below in body for field in below[:2])
+    if any(field and is_number(field) for field in row):
+        return False
+    if row[0] and not are_times([row[0]]) and are_times([below[0] for below in body]):
+        return True
+    if {field for below in body for field in below[:2]}.intersection(row[:2]):
+        return False
+    word_over_numbers = any(
+        is_numeric and word and names.plain(field) not in MISSING
+        for is_numeric, word, field in zip(numeric, words, row, strict=False)
+    )
+    has_attributes = len(row) > 2 and all(
+        names.is_attribute(field) and field and field not in column(body, index)
+        for index, field in enumerate(row[2:100], 2)
+    )
+    return word_over_numbers or has_attributes
+
+
+def in_comment(
+    line: Line, rows: Sequence[Record], delimiter: str, marks: str, request: Request
+) -> list[str] | None:
+    """The last comment above the rows, if it names their columns: "#node1 node2 score"."""
+    text = line.text.strip(b" ").lstrip(marks.encode() + b" ")
+    cells = [readable(name) for name in _rows.split(text, delimiter) or ()]
+    if not rows or len(cells) != len(rows[0].fields):
+        return None
+    if request.header or any(isinstance(name, str) for name in request.columns or ()):
+        return cells
+    ends = names.named_ends(cells)
+    if delimiter == WHITESPACE:  # any sentence splits on spaces, so every word must be known
+        others = [name for index, name in enumerate(cells) if index not in (ends or ())]
+        return cells if ends and all(map(names.is_attribute, others)) else None
+    is_prose = len(cells) <= MOST_COLUMNS or any(map(is_number, cells))
+    return cells if ends or not is_prose else None
+
+
+def has_row_names(rows: Sequence[Record], width: int) -> bool:
+    """R writes no name over its row names. But an extra column may also just lack a name."""
+    if not rows or any(len(row.fields) != width for row in rows):
+        return False
+    cells = [row.fields[0] for row in rows]
+    quoted = rows[0].line.text.startswith(b'"') and len(set(cells)) == len(cells)
+    return quoted or counts_rows(cells)

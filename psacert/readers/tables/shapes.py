@@ -1,0 +1,210 @@
+"""Tells when a table is a graph, but has no row for each edge."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import Any, NamedTuple
+
+from psacert.errors import flags, option
+from psacert.readers.tables.samples import (
+    MOST_COLUMNS,
+    Column,
+    Row,
+    Sample,
+    coincidences,
+    is_number,
+    kinship,
+    value_of,
+)
+
+_WIDEST = 40  # columns that are looked at
+
+
+class Shape(NamedTuple):
+    advice: str  # goes on from "it looks like"
+    is_sure: bool = False
+
+
+def other_shape(sample: Sample) -> Shape | None:
+    header, top, rows, _ = sample
+    if is_matrix(header, top):
+        return Shape(_as_matrix(sample), True)
+    if top and not header:
+        if len(top) == 2 and len(top[0]) > MOST_COLUMNS and all(map(is_number, [*top[0], *top[1]])):
+            lists = f", or {_as_lists(sample)}"
+            is_even = len(top[0]) == len(top[1])
+            return Shape(
+                "one row of sources above one of targets; transpose it" + lists
+                if is_even
+                else _as_lists(sample),
+                True,
+            )
+        if all(re.fullmatch(r"[(\[]+[^()\[\]]*", row[0]) for row in top):
+            return Shape("printed pairs; remove the brackets", True)
+        if all(re.match(r"\w+:(?: |$)", row[0]) for row in top):
+            return Shape(f"an adjacency list; give {option('format', 'adjlist')}", True)
+    if len(rows) < 2 or (max(map(len, rows)) < 3 and min(map(len, rows)) > 1):
+        return None
+    cells = [[value_of(field) for field in row[:_WIDEST]] for row in rows]
+    if _is_dense(sample, cells):
+        return Shape(_as_matrix(sample))
+    if _is_sif(cells):
+        return Shape(f"SIF; give {option('format', 'sif')}")
+    return Shape(_as_lists(sample)) if _are_lists(rows, cells) else None
+
+
+def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
+    """Whether the rows can only be the top of a square of numbers, perhaps with names beside it."""
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1:
+        return False
+    if is_labeled(header, rows):
+        named, rows = not is_number(rows[0][0]), [row[1:] for row in rows]
+        if (named and len(rows[0]) >= len(rows)) or len(rows) > MOST_COLUMNS:
+            return all(is_number(field) for field in rows[0] if field)
+    # A long sample is only the top of its file.
+    if len(rows) < 3 or (len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10):
+        return False
+    square = [[value_of(field) for field in row[: len(rows)]] for row in rows]
+    if not all(isinstance(value, int | float) for row in square for value in row):
+        return False
+    hollow = not any(row[index] for index, row in enumerate(square))
+    return (hollow and _is_symmetric(square)) or {value for row in square for value in row} <= {
+        0,
+        1,
+    }
+
+
+def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
+    """Whether the rows start with the names of the columns."""
+    names = [row[0] for row in rows]
+    return bool(header) and list((header or ())[1 - len(rows[0]) :][: len(rows)]) == names
+
+
+def _is_symmetric(square: Sequence[list[Any]]) -> bool:
+    return list(square) == list(map(list, zip(*square, strict=True)))
+
+
+def _has_labels(sample: Sample) -> bool:
+    first = Column.at(sample.spread, 0)
+    return first.is_key and (not first.is_numeric or bool(sample.header and not sample.header[0]))
+
+
+def _is_dense(sample: Sample, cells: list[list[Any]]) -> bool:
+    """Whether it is a block of numbers that is square, or too full of zeros to start with ids."""
+    skip = _has_labels(sample)
+    width, block = len(sample.spread[0]) - skip, [row[skip:] for row in cells]
+    values = [value for row in block for value in row]
+    if width < 3 - skip or len(set(map(len, sample.spread))) > 1 or str in set(map(type, values)):
+        return False
+    if sample.is_whole and len(block) == width > 2 and None not in values:
+        diagonal = {row[index] for index, row in enumerate(block[: _WIDEST - 1])}
+        if width > MOST_COLUMNS or diagonal == {0} or (width > 3 and _is_symmetric(block)):
+            return True
+    if set(values) <= {0, 1, None}:
+        return len(block) > 2 and 1 in values
+    ends = [row[:2] for row in block]
+    if not any(Column(side).could_be_ids for side in zip(*ends, strict=True)):
+        return Column(values).kind == "fractions" and width > 2
+    empty = sum(not any(pair) for pair in ends)
+    zeros = [sum(not row[index] for row in block) for index in range(len(block[0]))]
+    return (
+        len(block) > 2
+        and (5 * empty >= len(block) or width > MOST_COLUMNS)
+        and 4 * min(zeros[:2]) >= len(block)
+        and 3 * sum(zeros) >= len(values)
+    )
+
+
+def _as_matrix(sample: Sample) -> str:
+    labeled = _has_labels(sample) or is_labeled(sample.header, sample.top)
+    rows, columns = len(sample.spread), len(sample.spread[0]) - labeled
+    if rows == columns or (not sample.is_whole and rows < columns):
+        return f"an adjacency matrix; give {option('format', 'matrix')}"
+    return f"a matrix of two kinds of thing; give {flags(format='matrix', two_mode=True)}"
+
+
+def _is_sif(cells: list[list[Any]]) -> bool:
+    """Whether rows of any length have a relation's name in second place."""
+    rows = [[value for value in row if value is not None] for row in cells]
+    relations = {row[1] for row in rows if len(row) > 1}
+    nodes = {value for row in rows for value in row[:1] + row[2:]}
+    widths = set(map(len, rows))
+    if len(widths) < 2 or 2 in widths or relations & nodes or 2 * len(relations) > len(rows):
+        return False
+    return all(isinstance(relation, str) for relation in relations)
+
+
+def _are_lists(rows: Sequence[Row], cells: list[list[Any]]) -> bool:
+    """Whether the cells after the second hold ids of the same kind as the first two."""
+    filled = [[value for value in row if value is not None] for row in cells]
+    widths = Counter(map(len, filled))
+    early = Column([value for row in filled for value in row[:2]])
+    later = Column([value for row in filled for value in row[2:]])
+    if not later.values:
+        return 4 * widths[1] >= len(rows) > 2
+    if not later.could_be_ids or later.kind != early.kind:
+        return False
+    if not later.is_numeric and not all(isinstance(value, str) for value in later.counts):
+        return False
+    if len(widths) > 2 or (len(widths) > 1 and max(widths) > MOST_COLUMNS) or widths[1]:
+        return True
+    if not later.is_numeric:
+        shared = len(later.counts.keys() & early.counts.keys())
+        return (shared > 1 and 4 * shared >= later.variety) or kinship(early, later) >= 0.3
+    if any(
+        re.fullmatch(r"0\d+", field) and len(field) == len(row[0])
+        for row in rows
+        for field in row[2:3]
+    ):
+        return True
+    columns = [
+        Column([row[i] if i < len(row) else None for row in cells]) for i in range(max(widths))
+    ]
+    counted = [coincidences(a, b) for a, b in combinations(columns[:8], 2)][1:]
+    seen, chance = map(sum, zip(*counted, strict=True))
+    if seen > chance / 10:
+        return False
+    if len(rows) > 2 and all(a < b for row in filled for a, b in pairwise(row)):
+        is_dense = later.high - early.low < 4 * (early.variety + later.variety)
+        if min(widths) > MOST_COLUMNS or (is_dense and min(widths) > 3):
+            return True
+        if len(rows) > 3 and kinship(columns[1], columns[2]) >= 0.25:
+            return True
+    span = early.high - early.low
+    if kinship(early, later) < 0.3 or not -0.15 * span <= later.high - early.high <= 0.3 * span + 1:
+        return False
+    return bool(chance >= 2 or min(widths) > 3 or later.high > 100 or later.low > 10)
+
+
+def _as_lists(sample: Sample) -> str:
+    rows = sample.spread
+    heads, everything = (
+        Column.at(rows, 0),
+        Column([value_of(field) for row in rows[1:] for field in row[:_WIDEST]]),
+    )
+    if not sample.is_whole and not heads.is_sorted and _start_as_metis(rows, everything):
+        return f"METIS; give {option('format', 'metis')}"
+    header = {"header": True} if sample.header else {}
+    adjlist, groups = (flags(format=format, **header) for format in ("adjlist", "groups"))
+    if heads.is_key and (len(rows) >= 20 or heads.is_sorted or 2 * len(rows) >= everything.variety):
+        return f"an adjacency list; give {adjlist} (or {groups}, if each row is a clique)"
+    return (
+        f"a group on each row; give {groups} (or {adjlist}, if rows are a vertex and its neighbors)"
+    )
+
+
+def _start_as_metis(rows: Sequence[Row], below: Column) -> bool:
+    if (
+        not 2 <= len(rows[0]) <= 3
+        or not all(map(str.isdecimal, rows[0]))
+        or below.kind != "numbers"
+    ):
+        return False
+    n, m = (value_of(field) for field in rows[0][:2])
+    return bool(
+        isinstance(n, int)
+        and isinstance(m, int)
+        and below.low >= 1
+        and max(below.high, len(rows)) <= n <= 2 * m
+    )
