@@ -7,12 +7,15 @@ import gzip
 import io
 import json
 import lzma
+import tarfile
+import warnings
+import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import zstandard
@@ -23,6 +26,7 @@ from psacert.codec.outline import ZONES
 from spec import reference_decoder
 
 _LIMIT = "8M"
+_BAR = b"\0\0|"
 _VECTORS = Path(reference_decoder.__file__).with_name("vectors")
 
 
@@ -76,14 +80,52 @@ def _zone_payloads() -> list[bytes]:
     ]
 
 
-def reader(format: str | None, data: bytes) -> None:
+def reader(format: str | None, data: bytes, **options: Any) -> None:
     try:
-        graph = psacert.read_graph(io.BytesIO(data), format=format, max_memory=_LIMIT)
+        with warnings.catch_warnings(action="ignore", category=psacert.GraphWarning):
+            graph = psacert.read_graph(
+                io.BytesIO(data), format=format, max_memory=_LIMIT, **options
+            )
     except psacert.PsacertError:
         return
     assert graph.degrees.sum() == 2 * graph.m
     # What a reader accepts, a file must be able to hold.
     psacert.verify(psacert.encode(graph, seed=1), graph)
+
+
+def sides(data: bytes) -> None:
+    """The first byte chooses what a row's two sides are."""
+    choices = [{"two_mode": True}, {"project": "rows"}, {"project": "columns"}]
+    index = data[0] if data else 0
+    reader([None, "matrix", "adjlist"][index // 3 % 3], data[1:], **choices[index % 3])
+
+
+def zipped(format: str | None, data: bytes) -> None:
+    """Names and contents in turn, between two NULs and a bar, so that checksums stay right."""
+    reader(format, _zip(data.split(_BAR)))
+
+
+def _zip(parts: list[bytes]) -> bytes:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, content in dict(zip(parts[::2], parts[1::2], strict=False)).items():
+            archive.writestr(
+                zipfile.ZipInfo(name.replace(b"\0", b"?").decode("latin-1")[:999] or "x"), content
+            )
+    return file.getvalue()
+
+
+def _tar(content: bytes) -> bytes:
+    with tarfile.open(fileobj=(file := io.BytesIO()), mode="w") as archive:
+        (entry := tarfile.TarInfo("graph")).size = len(content)
+        archive.addfile(entry, io.BytesIO(content))
+    return file.getvalue()[:1536]
+
+
+def _npz(layout: str, **arrays: object) -> bytes:
+    arrays = {"format": layout.encode(), "shape": [2, 2], **arrays}
+    return _BAR.join(
+        part for key, each in arrays.items() for part in (f"{key}.npy".encode(), _npy(each))
+    )
 
 
 def coloring(data: bytes) -> None:
@@ -115,6 +157,9 @@ _GRAPHS = {
         b"1;2.0;0,5\r-3;99999999999999999999999;1,5\r",
         "from\tto\nKöln\tZürich\n".encode("utf-16"),
         b"caf\xe9 th\xe9\n",
+        b"3\n20::1::2\n40::2::3\n60::3::1\n",
+        b"tag,:START_ID(A),:END_ID(B)\n#x,1,2\ny,2,1\n",
+        b"userId,movieId,z\n1,2,0.5\n2,1,1e400\n3,1,nan\n",
     ],
     "mtx": [
         b"%%MatrixMarket matrix coordinate real symmetric\n%c\n4 4 3\n2 1 0\n3 2 1.5\n4 4 1\n",
@@ -134,14 +179,57 @@ _GRAPHS = {
         b'<?xml version="1.0" encoding="latin-1"?><!DOCTYPE g><graphml><graph><node id="a&lt;"/>'
         b'<node id="1"><data><x/></data></node><edge source="a&lt;" target="1"/></graph></graphml>'
     ],
+    "gexf": [
+        b"<gexf><graph><nodes><node id='a'/><![CDATA[<]]><node id='&#98;'></node></nodes><!-- x -->"
+        b"<edges><edge source='a' target='b'/></edges></graph></gexf>"
+    ],
+    "ntriples": [b'<a> <p> "x \\" y"@en .\n# c\n_:b <p> <a> <g>.\n'],
+    "sif": [b"a pp b c\nd\n", b"source\ttype\ttarget\na b\tpp\tc\t\n"],
+    "adjlist": [b"# c\n1 2 3 # x\n2\n", b'a: b, "c\nd"\ne:\n', b"1\t2,3\n"],
+    "groups": [b"003 007 012\n003 008\n", b'x,y\n1,2,,\n"3",4,5.0\n'],
+    "matrix": [
+        b"0 1 0\n1 0 2.5\n0 0 0\n",
+        b";a;b\na;0;x\nb;1,5;\n",
+        b"id,7,8\n1,0,1\n2,1,1\n3,0,0\n",
+    ],
     "npy": [_npy([[1, 2], [2, 3]]), _npy([["a", "b"]]), _npy([[1.0, 2, 3], [2, 3, 4]])],
 }
 _PACKED = [pack(_PATH) for pack in (gzip.compress, bz2.compress, lzma.compress, zstandard.compress)]
+_NPZ = [
+    _npz("csr", data=[1], indices=[1], indptr=[0, 1, 1]),
+    _npz("coo", data=[1], row=[0], col=[1]),
+    _npz("dia", data=[[1, 1]], offsets=[1]),
+    _npz("bsr", data=[[[0, 1]]], indices=[0], indptr=[0, 1, 1]),
+]
+_WORKBOOK = _BAR.join([
+    b"_rels/.rels",
+    b'<Relationships><Relationship Id="w" Type="http://schemas.openxmlformats.org/officeDocument/'
+    b'2006/relationships/officeDocument" Target="xl/workbook.xml"/></Relationships>',
+    b"xl/workbook.xml",
+    b'<workbook><sheets><sheet name="s" r:id="a"/></sheets></workbook>',
+    b"xl/_rels/workbook.xml.rels",
+    b'<Relationships><Relationship Id="a" Type="x/worksheet" Target="worksheets/s.xml"/>'
+    b'</Relationships>',
+    b"xl/worksheets/s.xml",
+    b'<worksheet><sheetData><row r="1"><c r="A1"><v>1</v></c><c r="B1" t="str"><v>b</v></c></row>'
+    b'</sheetData></worksheet>',
+])  # fmt: skip
 
 TARGETS = {
     "container": Target(container, [p.read_bytes() for p in sorted(_VECTORS.glob("*/*.psa?"))]),
     "zones": Target(zones, _zone_payloads()),
     **{format: Target(partial(reader, format), seeds) for format, seeds in _GRAPHS.items()},
     "detection": Target(partial(reader, None), [s for g in _GRAPHS.values() for s in g] + _PACKED),
+    "sides": Target(
+        sides,
+        [
+            bytes([index]) + seed
+            for index in range(9)
+            for seed in [_GRAPHS[["table", "matrix", "adjlist"][index // 3]][-1], _GRAPHS["mtx"][0]]
+        ],
+    ),
+    "archives": Target(partial(reader, None), [_zip([b"README", b"x", b"g", _PATH]), _tar(_PATH)]),
+    "npz": Target(partial(zipped, None), _NPZ),
+    "excel": Target(partial(zipped, None), [_WORKBOOK]),
     "coloring": Target(coloring, _colorings()),
 }

@@ -80,6 +80,8 @@ def read_files(sources: Sequence[files.File], asked: Request, collector: Collect
             entries.append(detection.read(Source(file, name, asked.encoding), asked, collector))
     if asked.project is not None:
         collector.add_groups(collector.groups, name)
+        entry, notes = entries[-1]
+        entries[-1] = entry, notes._replace(warnings=[*notes.warnings, *collector.groups.warnings])
     return entries
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from psacert.errors import LimitError, option
 from psacert.readers import _groups, _ids
-from psacert.readers.ids import read_numbers
+from psacert.readers.ids import lookalikes, read_numbers
 from psacert.readers.sources.source import readable
 from psacert.runtime import memory
 from psacert.runtime.arrays import I64, U32, U64, Array, distinct, offsets_of
@@ -21,6 +21,7 @@ class Groups:
 
     Attributes:
         show: how a message names the group with this id.
+        warnings: about the groups' ids, once the cliques are made.
     """
 
     def __init__(self) -> None:
@@ -29,6 +30,7 @@ class Groups:
         self._members: list[Array | Texts] = []
         self._lone: list[Array | Texts] = []
         self._bytes = 0
+        self.warnings: list[str] = []
 
     def __len__(self) -> int:
         return sum(map(len, self._members))
@@ -52,6 +54,7 @@ class Groups:
         self._groups, self._members = [], []
         if isinstance(names, Texts):
             group_of = _by_value(names)[group_of]
+            self.warnings = lookalikes(names, "groups") if names.is_utf8() else []
         by_group = distinct(group_of.astype(np.uint64) << np.uint64(32) | member_of[:count])
         starts, listed = _lists(by_group, len(names))
         sizes = np.diff(starts)

@@ -42,7 +42,7 @@ def thousands(names: Texts, has_integers: bool) -> list[str]:
     return [f"the id {text} was read as {text[:-4]}; if the point groups thousands, remove it"]
 
 
-def lookalikes(names: Texts) -> list[str]:
+def lookalikes(names: Texts, nouns: str = "vertices") -> list[str]:
     """Points out distinct UTF-8 names that differ only in case or in Unicode normalization."""
     data = names.blob.tobytes()
     if not data.isascii():
@@ -61,7 +61,7 @@ def lookalikes(names: Texts) -> list[str]:
     more = f", as do {count - 1:,} more" * (count > 1)
     return [
         f"the ids {spell(one):.60} and {spell(other):.60} differ only in {how}{more}; they were "
-        f"read as different vertices"
+        f"read as different {nouns}"
     ]
 
 

@@ -84,7 +84,7 @@ def test_an_attribute_before_or_between_the_ends(kind, place, n):
     for edges in edge_lists(n, rng):
         rows = [[*edge[:place], *make(rng, row), *edge[place:]] for row, edge in enumerate(edges)]
         assert_never_misread(text(rows), content_of(edges))
-    frame = pd.DataFrame(rows, columns=["alpha", "beta", "gamma"])
+    frame = pd.DataFrame(rows, columns=["p", "q", "r"])
     assert_never_misread(frame, content_of(edges))
     assert_never_misread(frame.to_parquet(), content_of(edges))
 

@@ -101,7 +101,8 @@ GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</gra
         "4\n0.5\n",
         '*Vertices 4\n1 "a * b"\n*Arcs :1 "r"\n1: 1 2\n*Edges\n 03 2 1 l "x\n',
         "".join(f'Note{i} "{"x" * 99}"\n' for i in range(99))
-        + "Creator [ a 1 ] graph [ Node [ a 1 ] node [ID 1] node [Id 9 id 02] node [id +3] node [id 4] edge [Source 4 source 1 target 2] edge [SOURCE 2 target 3] ]",
+        + "Creator [ a 1 ] graph [ Node [ a 1 ] node [ID 1] node [Id 9 id 02] node [id +3]"
+        " node [id 4] edge [Source 4 source 1 target 2] edge [SOURCE 2 target 3] ]",
         "<g:graphml xmlns:g='x'><!-- <g:node id='9'/> --><g:graph><![CDATA[<node id='8'/>]]>"
         + "".join(f"<g:node x='>' id = '&#{48 + v};'></g:node>" for v in range(1, 5))
         + "<g:edge source='1' target='2'/><g:edge target='3' source='2'/></g:graph></g:graphml>",
@@ -229,6 +230,7 @@ def test_binary_files_that_are_cut_or_hold_no_ids():
         ('a,"b,\nb",c\nd,,\n', {"format": "groups"}, ["ac", ("a", "b,\nb"), ("c", "b,\nb")], "d"),
         ("gene A\tbinds to\tB\tC\nD\n", {"format": "sif"}, [("gene A", "B"), ("gene A", "C")], "D"),
         ("b;a\n0;0,5\n0;0\n", {"format": "matrix"}, ["ab"], []),
+        ("Title\n,c,b,a,\na,0,1,0,\nb,0,0,0,\nc,0,0,0,\n", {}, ["ab"], "c"),
         (",b,a\na,0,1\nb,0,0\n", {"format": "matrix"}, [], "ab"),
         (
             "id,7,8\n1,0,x\n2,,\n",

@@ -98,3 +98,7 @@ def test_a_column_that_is_no_end():
         read("student,exam,year\n1,2,3\n", project="year")
     with pytest.raises(psacert.OptionError, match="is dimacs"):
         read("p edge 2 1\ne 1 2\n", project=1)
+
+
+def test_groups_that_differ_only_in_case_are_pointed_out():
+    assert "different groups" in read("Ann,art\nann,law\n", project=2).reading["warnings"][0]

@@ -57,7 +57,7 @@ def read(text, **options):
         ("tag,from,to\nx,ann,bob\n#y,bob,cy\n", NAMES),
         (":START_ID(A),:END_ID(B)\n1,2\n3,4\n", [(1, 2), (3, 4)]),
         (":START_ID(A),:END_ID(A)\n1,2\n2,3\n3,10\n", NUMBERS),
-        (":END_ID(B),:START_ID(A)\n1,2\n2,3\n", [("right:1", "left:2"), ("right:2", "left:3")]),
+        (":START_ID(A),:END_ID(B)\n1,2\n2,3\n", [("left:1", "right:2"), ("left:2", "right:3")]),
         ('"a,1","b ""x"""\n"line\nbreak",a\n', [("a,1", 'b "x"'), ("line\nbreak", "a")]),
         ('who,whom,calls\n"a\nb",c,1\n', [("a\nb", "c")]),
         (",0,1\n0,0,1\n1,1,2\n2,2,3\n", [(0, 1), (1, 2), (2, 3)]),

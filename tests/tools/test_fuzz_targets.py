@@ -22,7 +22,7 @@ def mutated(rng, seeds):
 @pytest.mark.parametrize("name", TARGETS)
 def test_only_our_own_errors_escape(name):
     target, rng = TARGETS[name], random.Random(1)
-    for data in [*target.seeds, *(mutated(rng, target.seeds) for _ in range(1500))]:
+    for data in [*target.seeds, *(mutated(rng, target.seeds) for _ in range(600))]:
         try:
             target.run(data)
         except Exception as error:

@@ -27,14 +27,15 @@ def is_labeled(source: Source, request: Request) -> bool:
     """Whether what seems a table is a matrix, with the same names above it and beside it."""
     if b"::" in source.peek(1 << 10) or len(request.delimiter or "") > 1:
         return False
-    header, *body = [record.fields for record in lines.top_of(source, request).records] or [()]
+    top, _ = _trimmed(lines.top_of(source, request))
+    header, *body = [record.fields for record in top.records] or [()]
     if not body or not shapes.is_labeled(header, body) or not shapes.is_matrix(header, body):
         return False
     return not is_number(header[0]) or len(header) < len(body[0])
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
-    top = lines.top_of(source, request)
+    top, padding = _trimmed(lines.top_of(source, request))
     rows = [record.fields for record in top.records]
     if not rows:
         raise GraphError(f"{source.name} has no rows")
@@ -53,6 +54,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     labels: list[bytes] = []
     count, entries = 0, [np.empty((0, 2), np.uint32)]
     for block in reader:
+        block = _unpadded(block) if padding else block
         if len(odd := np.flatnonzero(block.widths != width + has_labels)):
             problem = (
                 f"{block.widths[odd[0]]:,} cells, where other rows have {width + has_labels:,}"
@@ -96,7 +98,34 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
             f"{option('header', False)} settles it"
         )
         notes = notes._replace(warnings=[*notes.warnings, doubt])
-    return notes._replace(is_square=mode is Mode.ONE)
+    return notes
+
+
+def _trimmed(top: lines.Top) -> tuple[lines.Top, bool]:
+    """Without any title, or a delimiter that ends each row; and whether there is the latter."""
+    records = list(top.records)
+    while (
+        len(records) > 2
+        and not any(records[0].fields[1:])
+        and not _is_entry(records[0].fields[0])
+        and any(records[1].fields[1:])
+    ):
+        top = top._replace(hint=records.pop(0).line)
+    padding = bool(records) and all(
+        len(each.fields) > 2 and not each.fields[-1] for each in records
+    )
+    # In a square, an empty last column is one of zeros.
+    padding = padding and len(records[-1].fields) != len(records)
+    return top._replace(
+        records=[each._replace(fields=each.fields[: -1 if padding else None]) for each in records]
+    ), padding
+
+
+def _unpadded(block: cells.Cells) -> cells.Cells:
+    lasts = block.starts + block.widths - 1
+    is_empty = np.diff(block.texts.offsets)[lasts] == 0
+    kept = np.delete(np.arange(len(block.texts)), lasts[is_empty])
+    return cells.Cells(block.texts.take(kept), block.widths - is_empty, block.lines)
 
 
 def _is_entry(field: str) -> bool:

@@ -121,7 +121,7 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: S
                 yield batch, first
                 first += len(batch)
 
-    with _opened(data, chosen.file) as file:
+    with chosen.choice.explaining(), _opened(data, chosen.file) as file:
         starts = [
             0,
             *accumulate(file.metadata.row_group(g).num_rows for g in range(chosen.row_groups)),

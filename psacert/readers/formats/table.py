@@ -36,7 +36,7 @@ def finish(table: Table, tally: Tally, ids: Callable[[], Ids], sides: Sides) -> 
     tally = Tally(lines=table.lines_before).then(tally)
     rows.check(tally, table.layout, table.name, table.choice.advice)
     facts, remarks, warnings, _ = table.choice.notes(sides)
-    remarks, warnings = [*table.notes.remarks, *remarks], [*table.notes.warnings, *warnings]
+    remarks, warnings = [*table.notes.remarks, *remarks], [*warnings, *table.notes.warnings]
     count = tally.rows
     if table.counts and len(table.counts) == 1:
         line = f"line {table.lines_before} ({table.counts[0]})"

@@ -149,14 +149,15 @@ def frame_pairs(frame: Any, request: Request) -> Pairs:
     choice = evidence.choose(
         Sample(header, top, top + rest, len(top + rest) == len(frame)), request, "the frame"
     )
-    sides = [untimed(frame.iloc[:, index].to_numpy()) for index in choice.ends]
-    # Stacking would make floats of integers, and round the large ones.
-    ids = [as_ids(side, "the frame") for side in sides if side.dtype.kind in "iuf"]
-    if len(arrays := [each for each in ids if isinstance(each, np.ndarray)]) == 2:
-        return Pairs("frame", np.column_stack(arrays), choice=choice)
-    return labeled("frame", zip(*(side.tolist() for side in sides), strict=True), ())._replace(
-        choice=choice
-    )
+    with choice.explaining():
+        sides = [untimed(frame.iloc[:, index].to_numpy()) for index in choice.ends]
+        # Stacking would make floats of integers, and round the large ones.
+        ids = [as_ids(side, "the frame") for side in sides if side.dtype.kind in "iuf"]
+        if len(arrays := [each for each in ids if isinstance(each, np.ndarray)]) == 2:
+            return Pairs("frame", np.column_stack(arrays), choice=choice)
+        return labeled("frame", zip(*(side.tolist() for side in sides), strict=True), ())._replace(
+            choice=choice
+        )
 
 
 def _array(kind: str, rows: Array) -> Pairs:

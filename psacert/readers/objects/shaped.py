@@ -76,10 +76,7 @@ def dense(
     )
     pairs = labeled("matrix", ends, [*margins[0], *margins[1]])
     labels = add_pairs(pairs, Sides(collector, mode), margins)
-    return (
-        entry,
-        Notes({}, mode.remarks, is_square=mode is Mode.ONE and request.two_mode is None),
-    ), labels
+    return (entry, Notes({}, mode.remarks)), labels
 
 
 def listed(rows: Any, request: Request, collector: Collector) -> tuple[Entry, Labels | None]:

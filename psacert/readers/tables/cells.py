@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psacert.errors import GraphError, option
-from psacert.readers.request import Notes, Request
+from psacert.readers.request import WHITESPACE, Notes, Request
 from psacert.readers.sources.source import MAX_LINE, Line, Source, too_long
 from psacert.readers.tables import _rows, rows
 from psacert.readers.tables.lines import Top
@@ -47,6 +47,7 @@ class Reader:
 
     def __init__(self, source: Source, request: Request, top: Top, header: Line | None) -> None:
         self._source, self._request, self._top = source, request, top
+        self._has_nbsp = False
         self._above = header or top.hint
         self._remarks = [f"skipped the header on line {header.number}"] if header else []
         self._tally = rows.Tally(lines=self._above.number if self._above else 0)
@@ -58,6 +59,7 @@ class Reader:
         scanner, held = _rows.Scanner(self._layout), b""
         for block in self._source.blocks(self._above.end if self._above else 0):
             block = held + block
+            self._has_nbsp |= self._top.delimiter == WHITESPACE and "\xa0".encode() in block
             blob, offsets = np.empty(len(block) + 1, np.uint8), np.empty(len(block) + 3, np.int64)
             found = np.empty((len(block) // 2 + 2, 2), np.int64)
             status, used, counts = scanner.cells(block, blob, offsets, found)
@@ -77,6 +79,11 @@ class Reader:
     def notes(self, *remarks: str) -> Notes:
         """Once all is read."""
         warnings = [] if self._tally.rows else ["it has no rows"]
+        if self._has_nbsp and self._request.delimiter is None:
+            warnings.append(
+                f"no-break spaces were read as part of an id; {option('delimiter', 'space')} "
+                f"settles it"
+            )
         line, records = self._tally.rowlike, self._top.records
         if records and line > records[0].line.number and self._request.comments is None:
             warnings.append(

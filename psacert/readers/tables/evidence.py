@@ -5,7 +5,8 @@ two could be ids, no other pair is plainly likelier, and the rest pass for weigh
 Without it the first two are read, with a warning. They are refused where they can hardly be right.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -42,6 +43,14 @@ class Choice(NamedTuple):
         """The doubt, if it would explain rows of different widths."""
         return self.doubt if self.doubt.startswith("it looks like") else ""
 
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """A value that is no id is more likely the fault of the choice, if that was in doubt."""
+        try:
+            yield
+        except GraphError as error:
+            raise (GraphError(f"{error}; {self.doubt}") if self.doubt else error) from None
+
     def notes(self, sides: Sides | None = None) -> Notes:
         """`sides` is where the rows went."""
         facts: dict[str, Any] = {"header": self.names, "columns": [end + 1 for end in self.ends]}
@@ -59,6 +68,7 @@ class Choice(NamedTuple):
 class _Doubt(NamedTuple):
     reason: str
     favored: Ends
+    afterthought: str = ""
 
 
 def choose(sample: Sample, request: Request, name: str, last: Sequence[int] = ()) -> Choice:
@@ -104,7 +114,7 @@ def _find(sample: Sample, name: str, last: Sequence[int]) -> tuple[Ends, str]:
     def refusal(doubt: _Doubt) -> GraphError:
         return GraphError(
             f"{name}: cannot tell which two columns are an edge's ends: {doubt.reason}. Give "
-            f"{_flag(doubt.favored)}, or whichever two are{listing}"
+            f"{_flag(doubt.favored)}, or whichever two are{doubt.afterthought}{listing}"
         )
 
     if header and (ends := names.named_ends(header)):
@@ -204,12 +214,16 @@ def _weigh(sample: Sample, candidates: list[int], last: Sequence[int]) -> _Doubt
         if (i, j) != (a, b)
         and x.could_be_ids
         and y.could_be_ids
-        and kinship(x, y) >= _KIN
+        and kinship(x, y) >= (_KIN if len(rows) > 7 else 0.5)
         # Two ratings from 1 to 5 are of one kind too.
         and not (_by_chance(x, y) and 2 * x.variety < min(first.variety, second.variety))
     }
     rival = max(rivals, key=rivals.__getitem__, default=None)
-    if rival and rivals[rival] > 2 * strength * (first.kind != "times"):
+    if rival and (
+        first.kind == "times"
+        or rivals[rival] > 2 * strength
+        or _avoids_loops(columns[rival[0]], columns[rival[1]], first, second)
+    ):
         return _Doubt(f"columns {rival[0] + 1} and {rival[1] + 1} draw on one set of ids", rival)
     usable = [index for index, each in columns.items() if each.could_be_ids]
     for index, each in ((a, first), (b, second)):
@@ -252,10 +266,25 @@ def _by_chance(a: Column, b: Column) -> bool:
     return seen > chance / 3
 
 
+def _avoids_loops(x: Column, y: Column, first: Column, second: Column) -> bool:
+    """Whether x and y never agree, as chance would have them and as the first two columns do."""
+    seen, chance = coincidences(x, y)
+    if seen or chance < 1:
+        return False
+    # A clock that counts from 0 runs through the ids' range, but does not keep to it.
+    is_clock = (
+        first.is_sorted
+        and first.is_numeric
+        and x.is_numeric
+        and first.high > 1.2 * max(x.high, y.high)
+    )
+    return _by_chance(first, second) or (is_clock and x is not first)
+
+
 def _strength(a: Column, b: Column, *, is_first: bool = False) -> float:
     """Kinship, less if the pair would make as many loops as unrelated columns do."""
     kin = kinship(a, b)
-    if is_first and a.kind == b.kind == "numbers":
+    if is_first and a.kind == b.kind == "numbers" and not (a.is_ticking or b.is_ticking):
         # The top of a sorted list has only the lowest ids in one column. A bipartite graph may
         # number one side after the other.
         for low, high in ((a, b), (b, a)):
@@ -283,7 +312,8 @@ def _fatal(sample: Sample, candidates: list[int], ends: Ends) -> _Doubt | None:
     if len(third) > 1 and all(value.isdecimal() for value in third):
         # A path counts its rows too, without being an index.
         if counts_rows(values[0]) and values[1][:-1] != values[0][1:]:
-            return _Doubt("its first column may number the rows", later)
+            lists = f" (or they are lists of neighbors: {option('format', 'adjlist')})"
+            return _Doubt("its first column may number the rows", later, "" if known else lists)
         if known and len(first) == len(values[0]) > 2 and len(second & third) > len(second & first):
             return _Doubt("its first column may identify the rows", later)
     if first & second or not third:

@@ -1,5 +1,6 @@
 """Finds a text table's header, and any title above it."""
 
+import re
 from collections.abc import Sequence
 
 from psacert.errors import option
@@ -37,7 +38,11 @@ def header_at(rows: Sequence[Record], request: Request, warnings: list[str]) -> 
             return index
         if wanted and all(names.find(name, row) is not None for name in wanted):
             return index
-        ends = None if wanted else names.named_ends(row)
+        ends = (
+            None
+            if wanted
+            else names.named_ends(row) or (None if index else _triple(row, table[1:]))
+        )
         if ends and _is_title(table[:index], table[index:]):
             if request.header:
                 return index
@@ -50,6 +55,12 @@ def header_at(rows: Sequence[Record], request: Request, warnings: list[str]) -> 
                         f"it as a title; {settle}"
                     )
                 return index
+            others = (pair for pair in enumerate(row[:100]) if pair[0] not in ends)
+            if any(
+                cell.lstrip("-")[:1].isdigit() or cell in column(table[index + 1 :], i)
+                for i, cell in others
+            ):
+                return None  # it has a weight, a time or a type, as the rows do
             warnings.append(
                 f"line {rows[index].line.number} looks like a header but was read as an edge, "
                 f"because other rows have such ids; {settle}"
@@ -72,12 +83,27 @@ def header_at(rows: Sequence[Record], request: Request, warnings: list[str]) -> 
     if headed and len(table[0]) != len(below[0]) and _is_title(table[:1], table[1:]):
         return 1
     ids = [field for row in below for field in row[:2]]
-    if len(set(ids)) < len(ids) >= 8 and not {*table[0][:2]} & {*ids} and not is_number(ids[0]):
+    forms, first_forms = (
+        {re.sub(r"\d+", "0", field) for field in each} for each in (ids, table[0][:2])
+    )
+    if len(set(ids)) < len(ids) >= 8 and not first_forms & forms and not is_number(ids[0]):
         warnings.append(
             f"line {rows[0].line.number} was read as an edge, though its ids are in no row near "
             f"it; {settle}"
         )
     return None
+
+
+def _triple(row: Row, body: Sequence[Row]) -> tuple[int, int] | None:
+    """The ends of a header such as h, r, t, unless the ids are such letters too."""
+    ends = names.short_ends(row)
+    if not ends or len(row) < 3 or any(map(is_number, row)):
+        return None
+    return (
+        None
+        if any(len(cell) == 1 and cell.isalpha() for end in ends for cell in column(body, end))
+        else ends
+    )
 
 
 def _may_lack_a_cell(row: Row, body: Sequence[Row]) -> bool:

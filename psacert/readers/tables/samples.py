@@ -1,5 +1,6 @@
 """What the values in a sample of a table's rows say about its columns."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -92,6 +93,13 @@ class Column:
     @cached_property
     def is_sorted(self) -> bool:
         return self.is_numeric and all(a <= b for a, b in pairwise(self.values))
+
+    @cached_property
+    def is_ticking(self) -> bool:
+        """Whether it ascends in steps, as the clock of a sensor does."""
+        if self.kind != "numbers" or self.variety < 3 or not self.is_sorted:
+            return False
+        return math.gcd(*(int(value - self.low) for value in self.counts)) >= 5
 
     @cached_property
     def patterns(self) -> set[str]:

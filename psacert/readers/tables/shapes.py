@@ -78,7 +78,13 @@ def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
 def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
     """Whether the rows start with the names of the columns."""
     names = [row[0] for row in rows]
-    return bool(header) and list((header or ())[1 - len(rows[0]) :][: len(rows)]) == names
+    above = list((header or ())[1 - len(rows[0]) :])
+    in_any_order = (
+        len(set(names)) == len(names) > 2
+        and set(names) <= set(above)
+        and not any(map(is_number, names))
+    )
+    return bool(header) and (above[: len(rows)] == names or in_any_order)
 
 
 def _is_symmetric(square: Sequence[list[Any]]) -> bool:
@@ -149,6 +155,16 @@ def _are_lists(rows: Sequence[Row], cells: list[list[Any]]) -> bool:
         return False
     if len(widths) > 2 or (len(widths) > 1 and max(widths) > MOST_COLUMNS) or widths[1]:
         return True
+    columns = [
+        Column([row[i] if i < len(row) else None for row in cells]) for i in range(max(widths))
+    ]
+    ascend = (
+        later.is_numeric
+        and early.is_numeric
+        and all(a < b for row in filled for a, b in pairwise(row))
+    )
+    if any(_is_apart(columns[i], columns[1 - i], columns[2], ascend) for i in (0, 1)):
+        return False
     if not later.is_numeric:
         shared = len(later.counts.keys() & early.counts.keys())
         return (shared > 1 and 4 * shared >= later.variety) or kinship(early, later) >= 0.3
@@ -158,23 +174,37 @@ def _are_lists(rows: Sequence[Row], cells: list[list[Any]]) -> bool:
         for field in row[2:3]
     ):
         return True
-    columns = [
-        Column([row[i] if i < len(row) else None for row in cells]) for i in range(max(widths))
-    ]
-    counted = [coincidences(a, b) for a, b in combinations(columns[:8], 2)][1:]
+    counted = [coincidences(a, b) for a, b in combinations(columns[:8], 2)]
+    counted = counted[counted[0][0] == len(rows) :]  # a point is its own nearest neighbor
     seen, chance = map(sum, zip(*counted, strict=True))
     if seen > chance / 10:
         return False
-    if len(rows) > 2 and all(a < b for row in filled for a, b in pairwise(row)):
+    if len(rows) > 2 and ascend:
         is_dense = later.high - early.low < 4 * (early.variety + later.variety)
         if min(widths) > MOST_COLUMNS or (is_dense and min(widths) > 3):
             return True
-        if len(rows) > 3 and kinship(columns[1], columns[2]) >= 0.25:
+        if len(rows) > 3 and kinship(columns[1], columns[2]) >= 0.15:
             return True
     span = early.high - early.low
     if kinship(early, later) < 0.3 or not -0.15 * span <= later.high - early.high <= 0.3 * span + 1:
         return False
-    return bool(chance >= 2 or min(widths) > 3 or later.high > 100 or later.low > 10)
+    return bool(
+        (chance >= 1.5 and len(rows) > 5) or min(widths) > 3 or later.high > 100 or later.low > 10
+    )
+
+
+def _is_apart(odd: Column, a: Column, b: Column, ascend: bool) -> bool:
+    """Whether two columns hold ids, and the odd one a time, a weight or a relation."""
+    if kinship(a, b) < 0.3:
+        return False
+    if odd.kind != b.kind or not odd.is_numeric:
+        return odd.kind != b.kind or 3 * odd.variety <= b.variety
+    slack = (b.high - b.low + 2) / (1 if ascend else 2)
+    inside = sum(b.low - slack <= value <= b.high for value in odd.counts)
+    is_sparse = 3 * odd.variety <= b.variety and (
+        odd.variety <= 1 + (b.variety > 9) or not (odd.is_sorted or ascend)
+    )
+    return 2 * inside < odd.variety or is_sparse or odd.is_ticking
 
 
 def _as_lists(sample: Sample) -> str:
