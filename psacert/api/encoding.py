@@ -1,13 +1,15 @@
 """The whole way from a graph to a certificate's bytes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from psacert.api.graphs import Placement, Scheduler, as_graph
 from psacert.api.planning import fitted, planned
 from psacert.api.storage import CertificateSource, info, loaded
 from psacert.codec import content
+from psacert.codec.container import Section
 from psacert.errors import OptionError, PlanError, option
 from psacert.model.certificate import Certificate
 from psacert.model.coloring import ColorSource
@@ -58,7 +60,7 @@ def encode(
     }  # fmt: skip
     placement = Placement(max_memory, temp_dir, scheduler)
     with parallel.using(threads), prepared(graph, {}, choices, placement, plan) as job:
-        return content.write(job.sample(seed, attempts), job.coding)
+        return content.write(job.sample(seed, attempts), job.coding, job.labels())
 
 
 def sample(
@@ -93,6 +95,7 @@ class Job(NamedTuple):
     plan: Plan
     coding: str
     max_memory: int | str | None
+    labels: Callable[[], Section]
 
     def sample(self, seed: int, attempts: int) -> Certificate:
         return sample(
@@ -100,7 +103,7 @@ class Job(NamedTuple):
         )
 
     def write(self, target: files.Target, seed: int, attempts: int, force: bool) -> Report:
-        data = content.write(drawn := self.sample(seed, attempts), self.coding)
+        data = content.write(drawn := self.sample(seed, attempts), self.coding, self.labels())
         files.write(target, [data], force=force)
         return info(data) | {"spare": drawn.spare}
 
@@ -126,8 +129,11 @@ def prepared(
         settings = settle(**choices, spilled=spill)
     coding = choices["coding"] or ("compact" if zoned else settings.coding)
     with placement.graph(source, reading, spill) as graph:
+        labels = partial(content.labels_section, graph.labels)
+        # Much of planning keeps to one thread, and it needs less memory than what follows.
+        coded = parallel.ahead(labels) if graph.n > 1 << 16 else cache(labels)
         plan = fit(plan, graph) if plan else planned(graph, settings, choices["preset"])
-        yield Job(graph, plan, coding, placement.max_memory)
+        yield Job(graph, plan, coding, placement.max_memory, coded)
 
 
 def _load_plan(source: CertificateSource, choices: Mapping[str, Any], placement: Placement) -> Plan:

@@ -35,9 +35,10 @@ from psacert.runtime.arrays import U32, inverse, offsets_of
 from psacert.runtime.progress import phase
 
 
-def write(value: Certificate | Plan, coding: str) -> bytes:
+def write(value: Certificate | Plan, coding: str, labels: Section | None = None) -> bytes:
+    """`labels` is the value's `labels_section`, if that is at hand."""
     with phase("serializing"):
-        header, labels = header_of(value), Section(LABELS, *label_codecs.write(value.labels))
+        header, labels = header_of(value), labels or labels_section(value.labels)
         if isinstance(value, Plan):
             order = Section(ORDER, PACKED, bits.pack(value.order, width(value.n)))
             kind, sections = container.PLAN, [lengths_section(value.budgets, value.zones), order]
@@ -87,6 +88,10 @@ def header_of(value: Certificate | Plan) -> Header:
     return header._replace(
         seed=value.seed, attempt=value.attempts - 1, conflict_edges=len(value.conflict_edges)
     )
+
+
+def labels_section(labels: Labels) -> Section:
+    return Section(LABELS, *label_codecs.write(labels))
 
 
 def lengths_section(lengths: U32, zones: Zones | None) -> Section:
@@ -162,7 +167,7 @@ def _read_certificate(
     certificate = Certificate(
         labels, drawn, pairs, seed, header.attempt + 1, header.provenance, extras, file.report
     )
-    _ = certificate.schedule  # refuses a cycle
+    certificate.check_acyclic()
     return certificate
 
 

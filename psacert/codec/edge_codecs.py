@@ -15,7 +15,7 @@ from psacert.model import edges
 from psacert.model.lists import Lists
 from psacert.model.provenance import width
 from psacert.runtime import memory, parallel
-from psacert.runtime.arrays import U32, sort, stable_ranks
+from psacert.runtime.arrays import U32, Array, sort, stable_ranks
 
 PACKED, GAPS, BUCKETS = 1, 2, 3
 
@@ -44,7 +44,24 @@ def _write_buckets(pairs: U32, lists: Lists) -> bytes | None:
     positions = lists.shared_positions(pairs)
     if positions.min(initial=0) < 0:
         return None
-    return write_places(edges.directed_keys(stable_ranks(lists.colors)[positions]))
+    if (cursors := _first_slots(lists) if _are_few(pairs, lists) else None) is None:
+        return write_places(edges.directed_keys(stable_ranks(lists.colors)[positions]))
+    wanted, places = np.unique(positions, return_inverse=True)
+    _slots.slots_at(lists.colors, cursors, wanted, slots := np.empty(len(wanted), np.uint32))
+    return write_places(edges.directed_keys(slots[places].reshape(-1, 2)))
+
+
+def _are_few(pairs: U32, lists: Lists) -> bool:
+    """Whether to look up just the slots that the pairs use, and hold no array of them all."""
+    return 128 * len(pairs) < len(lists.colors)
+
+
+def _first_slots(lists: Lists) -> U32 | None:
+    """None if a counter for each color would take more than the lists do."""
+    if lists.palette > len(lists.colors) + (1 << 16):
+        return None
+    _slots.first_slots(lists.colors, cursors := np.zeros(lists.palette, np.uint32))
+    return cursors
 
 
 def _read_buckets(payload: memoryview, count: int, lists: Lists) -> U32:
@@ -59,11 +76,18 @@ def _read_buckets(payload: memoryview, count: int, lists: Lists) -> U32:
 
 def _to_vertices(slots: U32, lists: Lists) -> bool:
     """Replace pairs of slots by their vertices; False if a pair spans two colors."""
-    if lists.palette <= len(lists.colors) + (1 << 16):
-        ends, owners = np.zeros(lists.palette, np.uint32), np.empty_like(lists.colors)
-        _slots.fill(lists.offsets, lists.colors, ends, owners)
-        return _slots.to_vertices(slots, ends, owners)
-    # A counter for each color would take more than the lists do.
+    if (cursors := _first_slots(lists)) is not None:
+        places: Array = slots
+        wanted, marks = np.zeros(0, np.uint32), np.zeros(0, np.uint8)
+        if _are_few(slots, lists):
+            wanted, places = np.unique(slots, return_inverse=True)
+            marks = np.zeros(len(lists.colors) // 8 + 1, np.uint8)
+        owners = np.empty(len(wanted if len(marks) else lists.colors), np.uint32)
+        _slots.fill(lists.offsets, lists.colors, cursors, wanted, marks, owners)
+        are_shared = _slots.share_colors(slots, cursors)
+        for span in parallel.spans(len(slots), 1 << 18):
+            slots[span] = owners[places.reshape(-1, 2)[span]]
+        return are_shared
     entries = lists.colors.astype(np.uint64)
     entries <<= np.uint64(32)
     entries |= np.repeat(np.arange(len(lists), dtype=np.uint32), lists.lengths())

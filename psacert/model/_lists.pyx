@@ -123,10 +123,12 @@ def intersecting(
         while first < keys.shape[0]:
             candidates = count
             for i in range(first, min(first + BATCH, keys.shape[0])):
-                prefetch(&signatures[upcoming(keys, i)])
-                key = keys[i]
-                kept[candidates] = key
-                candidates += signatures[key >> 32] & signatures[<uint32_t>key] != 0
+                key = kept[candidates] = keys[i]
+                if signatures.shape[0]:
+                    prefetch(&signatures[upcoming(keys, i)])
+                    candidates += signatures[key >> 32] & signatures[<uint32_t>key] != 0
+                else:
+                    candidates += 1
             first += BATCH
             if palette <= 64:  # the signatures are the lists themselves
                 count = candidates

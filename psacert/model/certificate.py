@@ -1,5 +1,6 @@
 """A certificate: a color list for each vertex, and every edge whose two lists intersect."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,10 +9,12 @@ import numpy as np
 
 from psacert.errors import DamagedError
 from psacert.model import _certificate
-from psacert.model.labels import Labels
+from psacert.model.labels import IntegerLabels, Labels
 from psacert.model.lists import Lists
 from psacert.model.provenance import Extras, Provenance, Report
-from psacert.runtime.arrays import I64, U32, frozen
+from psacert.runtime.arrays import I64, U32, frozen, same
+
+_LARGE = 1 << 16
 
 
 class Schedule(NamedTuple):
@@ -80,6 +83,8 @@ class Certificate:
 
         A negative spare promises nothing beyond the default recovery.
         """
+        if self.core:
+            return min(self.lists.shortest() - 1, int(self.core[1].spares().min(initial=2**32)))
         return int(self.spares().min()) if self.n else None
 
     def spares(self) -> I64:
@@ -88,6 +93,24 @@ class Certificate:
         _certificate.count_down(self.conflict_edges, spares)
         spares -= 1
         return spares
+
+    @cached_property
+    def core(self) -> "tuple[U32, Certificate] | None":
+        """Where few vertices have a conflict edge: those, and the certificate of them alone."""
+        if self.n < _LARGE or 32 * len(self.conflict_edges) > self.n:
+            return None
+        vertices, places = np.unique(self.conflict_edges, return_inverse=True)
+        pairs = places.astype(np.uint32).reshape(-1, 2)
+        labels = IntegerLabels(vertices.astype(np.int64))
+        return vertices, Certificate(
+            labels, self.lists.take(vertices), pairs, None, 1, self.provenance
+        )
+
+    def check_acyclic(self) -> None:
+        with suppress(DamagedError):  # the whole names the vertex by its label
+            if self.core and self.core[1].schedule:
+                return
+        _ = self.schedule
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -101,6 +124,19 @@ class Certificate:
             vertex = self.labels.show(int(np.flatnonzero(waiting)[0]))
             raise DamagedError(f"the conflict edges form a cycle at or before vertex {vertex}")
         return schedule
+
+    def __eq__(self, other: object) -> bool:
+        """By content, whatever coding it was read from."""
+        if not isinstance(other, Certificate):
+            return NotImplemented
+        return same(self._content(), other._content())
+
+    def __hash__(self) -> int:
+        return hash((self.provenance.fingerprint, self.seed, self.lists))
+
+    def _content(self) -> tuple[object, ...]:
+        drawing = self.seed, self.attempts, self.provenance, self.lists.zones
+        return *drawing, self.labels, self.lists, self.conflict_edges, self.extras
 
     def __repr__(self) -> str:
         return (

@@ -6,7 +6,9 @@ common cases, all 64-bit integers and all text, are held in arrays.
 
 import operator
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Self, TypeAlias
 
@@ -15,7 +17,7 @@ import numpy as np
 
 from psacert.errors import GraphError
 from psacert.runtime.arrays import I64, frozen
-from psacert.runtime.texts import Texts
+from psacert.runtime.texts import Interner, Texts
 
 Label: TypeAlias = "int | str | tuple[Label, ...]"
 
@@ -56,8 +58,26 @@ class Labels(ABC):
     def _same(self, other: Self) -> bool:
         return bool(self.canonical() == other.canonical())
 
+    def __hash__(self) -> int:
+        return hash((len(self), *self.tolist(slice(None, None, 1 + len(self) // 8))))
+
     def __repr__(self) -> str:
-        return f"<{len(self):,} labels>"
+        shown = ", ".join(map(self.show, range(min(len(self), 3)))) + ", ..." * (len(self) > 3)
+        return f"<{len(self):,} labels{': ' * bool(shown)}{shown}>"
+
+    def __contains__(self, label: object) -> bool:
+        with suppress(ValueError):
+            return self.index(label) >= 0
+        return False
+
+    def index(self, label: object) -> int:
+        """The label's vertex number. Raises ValueError if there is none, as a list does."""
+        with suppress(GraphError):
+            key = sort_key(as_label(int(label) if isinstance(label, bool) else label))
+            vertex = bisect_left(range(len(self)), key, key=lambda v: sort_key(self._label(v)))
+            if vertex < len(self) and sort_key(self._label(vertex)) == key:
+                return vertex
+        raise ValueError(f"{label!r:.60} is not a label")
 
     @cached_property
     def vertices(self) -> dict[Label, int]:
@@ -75,20 +95,43 @@ class Labels(ABC):
 
 
 class IntegerLabels(Labels):
+    """Consecutive integers, the commonest labels, take no array."""
+
     def __init__(self, values: I64) -> None:
-        self.values = frozen(values)
+        self._count, self._first = len(values), int(values[0]) if len(values) else 0
+        is_run = not len(values) or int(values[-1]) - self._first == len(values) - 1
+        self._values = None if is_run else frozen(values)
 
     def __len__(self) -> int:
-        return len(self.values)
+        return self._count
+
+    @property
+    def values(self) -> I64:
+        return self.part(_ALL)
+
+    def part(self, span: slice) -> I64:
+        if self._values is not None:
+            return self._values[span]
+        values = np.arange(*span.indices(self._count), dtype=np.int64)
+        return np.add(values, self._first, out=values)
 
     def _label(self, vertex: int) -> int:
-        return int(self.values[vertex])
+        vertex = range(self._count)[vertex]
+        return self._first + vertex if self._values is None else int(self._values[vertex])
 
     def tolist(self, span: slice = _ALL, /) -> list[Any]:
-        return list(self.values[span].tolist())
+        return list(self.part(span).tolist())
 
     def canonical(self) -> memoryview:
         return self.values.astype("<i8", copy=False).view(np.uint8).data
+
+    def search(self, wanted: I64) -> I64:
+        """`locate`, for an array."""
+        if self._values is None:
+            fits = (wanted >= self._first) & (wanted <= self._first + self._count - 1)
+            return np.where(fits, wanted - self._first, -1)
+        places = np.minimum(np.searchsorted(self._values, wanted), self._count - 1)
+        return np.where(self._values[places] == wanted, places, -1)
 
     def locate(self, labels: Sequence[Label]) -> I64:
         # A few bytes of a file can claim more integers than a dict of them has room for.
@@ -96,12 +139,15 @@ class IntegerLabels(Labels):
         wanted = np.array(
             [each if fit else 0 for each, fit in zip(labels, fits, strict=True)], "i8"
         )
-        places = np.searchsorted(self.values, wanted)
-        found = np.searchsorted(self.values, wanted, side="right") > places
-        return np.where(found & np.array(fits, bool), places, -1)
+        return np.where(np.array(fits, bool), self.search(wanted), -1)
 
     def _same(self, other: Self) -> bool:
-        return np.array_equal(self.values, other.values)
+        if self._values is None or other._values is None:
+            return self._values is other._values and (self._first, len(self)) == (
+                other._first,
+                len(other),
+            )
+        return np.array_equal(self._values, other._values)
 
 
 class TextLabels(Labels):
@@ -119,6 +165,13 @@ class TextLabels(Labels):
 
     def canonical(self) -> bytes:
         return self.texts.terminated()
+
+    def search(self, wanted: Texts) -> I64:
+        """`locate`, for UTF-8 texts."""
+        interner = Interner()
+        interner.add(self.texts)
+        codes = interner.add(wanted).astype(np.int64)
+        return np.where(codes < len(self), codes, -1)
 
 
 class MixedLabels(Labels):

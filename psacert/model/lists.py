@@ -1,7 +1,8 @@
 """The vertices' color lists: drawing them from a seed, and finding where they intersect."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from psacert.model import _lists
 from psacert.model.zones import Zones
 from psacert.runtime import parallel
-from psacert.runtime.arrays import I64, U32, U64, frozen, offsets_of, spans_by_volume
+from psacert.runtime.arrays import I64, U32, U64, frozen, offsets_of, same, spans_by_volume
 
 # The generator's streams under 2³² are the attempts' lists. These lie apart from all of them.
 PLAN_STREAM = 2**32
@@ -29,6 +30,8 @@ class Lists:
     # The seed and attempt, if the lists were drawn in this process rather than read.
     drawn_from: tuple[int, int] | None = None
     zones: Zones | None = None
+    # The lengths that they were drawn with, for as long as a plan holds on to those.
+    planned: Callable[[], U32 | None] = field(default=lambda: None)
 
     def __post_init__(self) -> None:
         frozen(self.offsets)
@@ -52,13 +55,46 @@ class Lists:
             return draw, (self.lengths(), self.palette, *self.drawn_from, self.zones)
         return Lists, (self.palette, self.offsets, self.colors, None, self.zones)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Lists):
+            return NotImplemented
+        return same(
+            (self.palette, self.offsets, self.colors), (other.palette, other.offsets, other.colors)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.palette, len(self), len(self.colors), self.colors[:64].tobytes()))
+
+    def __repr__(self) -> str:
+        first = (str(each[:6].tolist())[:-1] + ", ..." * (len(each) > 6) + "]" for each in self[:3])
+        shown = ", ".join(first) + ", ..." * (len(self) > 3)
+        return f"<{len(self):,} lists from {self.palette:,} colors{': ' * bool(shown)}{shown}>"
+
+    def take(self, vertices: U32) -> "Lists":
+        starts = self.offsets[vertices]
+        lengths = self.offsets[1:][vertices] - starts
+        offsets = offsets_of(lengths)
+        places = np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+        return Lists(self.palette, offsets, self.colors[places])
+
+    def shortest(self) -> int:
+        spans = parallel.spans(len(self), 1 << 18)
+        return min(int(np.diff(self.offsets[span.start : span.stop + 1]).min()) for span in spans)
+
     def lengths(self) -> U32:
+        if (known := self.planned()) is not None and not known.flags.writeable:
+            return known
         lengths = np.empty(len(self), np.uint32)
         return np.subtract(self.offsets[1:], self.offsets[:-1], out=lengths, casting="unsafe")
 
     @cached_property
     def signatures(self) -> U64:
-        """For each list, bit c mod 64 of every color c: lists with no bit in common are apart."""
+        """For each list, bit c mod 64 of every color c: lists with no bit in common are apart.
+
+        There are none for so many lists that they would cost more memory than they save time.
+        """
+        if len(self) > 1 << 23 and self.palette > 64:
+            return np.empty(0, np.uint64)
         signatures = np.empty(len(self), np.uint64)
         parallel.run(
             lambda span: _lists.sign(self.offsets[span.start :], self.colors, signatures[span]),
@@ -115,7 +151,7 @@ def draw(lengths: U32, palette: int, seed: int, attempt: int, zones: Zones | Non
         )
 
     parallel.run(fill, spans_by_volume(offsets))
-    return Lists(palette, offsets, colors, (seed, attempt), zones)
+    return Lists(palette, offsets, colors, (seed, attempt), zones, weakref.ref(lengths))
 
 
 def random_words(n: int, seed: int, stream: int) -> U64:

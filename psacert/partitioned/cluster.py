@@ -6,22 +6,26 @@ import asyncio
 import logging
 import os
 import pickle
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, wait
 from contextlib import ExitStack, contextmanager
 from time import monotonic, sleep
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 import psacert
 from psacert.errors import ClusterError, OptionError, PsacertError, as_flags, option
+from psacert.partitioned.storage import Stored, stored_in
 from psacert.runtime import options, parallel
+from psacert.runtime.arrays import Array
 
 _R = TypeVar("_R")
 
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
+_LARGE_BYTES = 1 << 16
 _SHARD_BYTES = (1 << 20, 1 << 28)  # the least that is worth a task, and the most for one
 
 
@@ -35,6 +39,8 @@ def connected(scheduler: object, folder: str) -> Iterator[OnCluster]:
         client: Any
         if isinstance(scheduler, Client):
             client = scheduler
+            if client.status != "running":
+                raise ClusterError(f"the Dask Client is {client.status}; give one that is running")
         elif not isinstance(scheduler, str) or not scheduler:
             raise OptionError(
                 f"{option('scheduler')} takes an address, 'local' or a dask.distributed Client"
@@ -83,30 +89,32 @@ class OnCluster:
 
     def map(self, step: Callable[..., _R], jobs: Iterable[object], *shared: object) -> Iterator[_R]:
         futures: deque[Any] = deque()
+        common = _parcel(shared, self._folder)
         with _explained():
             try:
-                # A task, unlike scattered data, outlives the worker that holds its result. As
-                # bytes, nothing is unpacked by the scheduler or taken for a task graph.
-                with warnings.catch_warnings():
-                    warnings.filterwarnings("ignore", "Sending large graph")
-                    common = self._client.submit(pickle.loads, pickle.dumps(shared), pure=False)
                 site = (psacert.__version__, self._folder, as_flags.get())
-                tasks = [pickle.dumps((site, step, job)) for job in jobs]
-                futures.extend(self._client.map(_task, tasks, shared=common, pure=False))
+                # As bytes, nothing is unpacked by the scheduler or taken for a task graph.
+                tasks = [pickle.dumps((site, pickle.dumps((step, job, common)))) for job in jobs]
+                futures.extend(self._client.map(_task, tasks, pure=False))
                 while futures:
-                    outcome = self._result(futures[0])
+                    parcel = self._result(futures[0])
                     futures.popleft()
-                    if isinstance(outcome, PsacertError):
-                        raise outcome
+                    if isinstance(parcel, PsacertError):
+                        raise parcel
+                    outcome = _opened(parcel)
+                    _discard(parcel)
                     yield outcome
             finally:
                 for future in futures:
                     future.release()
+                _discard(common)
 
     fold = map
 
     def _result(self, future: Any) -> Any:
         # Not `future.result(timeout=...)`, which cancels a transfer that is under way.
+        if self._client.status != "running":
+            raise ClusterError(f"the Dask Client is {self._client.status}")
         fetch = asyncio.run_coroutine_threadsafe(
             self._client.gather(future, asynchronous=True), self._client.loop.asyncio_loop
         )
@@ -147,14 +155,47 @@ def _explained() -> Iterator[None]:
         raise ClusterError(
             f"the cluster lacks a package ({error}); install psacert there"
         ) from None
-    except (OSError, CancelledError, RuntimeError) as error:
+    except Exception as error:
+        # Dask has no base class for what a closed Client raises.
+        is_dasks = type(error).__module__.startswith("distributed")
+        if not is_dasks and not isinstance(error, OSError | CancelledError | RuntimeError):
+            raise
         reason = (str(error).splitlines() or [type(error).__name__])[0]
         raise ClusterError(f"lost the Dask cluster: {reason}") from None
 
 
-def _task(task: bytes, shared: tuple[object, ...]) -> Any:
+class _Parcel(NamedTuple):
+    """A pickle. Its large arrays go by the shared folder, which is far faster than Dask's way."""
+
+    pickled: bytes
+    arrays: list[Stored]
+
+
+def _parcel(value: object, folder: str) -> _Parcel:
+    large: list[Array] = []
+
+    def is_small(buffer: pickle.PickleBuffer) -> bool:
+        if buffer.raw().nbytes < _LARGE_BYTES:
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    pickled = pickle.dumps(value, protocol=5, buffer_callback=is_small)
+    return _Parcel(pickled, stored_in(folder, large) if large else [])
+
+
+def _opened(parcel: _Parcel) -> Any:
+    return pickle.loads(parcel.pickled, buffers=[each.read() for each in parcel.arrays])
+
+
+def _discard(parcel: _Parcel) -> None:
+    for stored in parcel.arrays[:1]:
+        stored.remove()
+
+
+def _task(task: bytes) -> _Parcel | PsacertError:
     """Our errors come back as values: Dask would log each with a traceback."""
-    (version, folder, spelling), step, job = pickle.loads(task)
+    (version, folder, spelling), work = pickle.loads(task)
     as_flags.set(spelling)
     if version != psacert.__version__:
         return ClusterError(f"a worker has psacert {psacert.__version__}, not {version}")
@@ -164,6 +205,7 @@ def _task(task: bytes, shared: tuple[object, ...]) -> Any:
         )
     try:
         with parallel.using(1):
-            return step(job, *shared)
+            step, job, shared = pickle.loads(work)
+            return _parcel(step(job, *_opened(shared)), folder)
     except PsacertError as error:
         return error.with_traceback(None)

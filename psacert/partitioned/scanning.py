@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import islice, pairwise
 from typing import IO, Any, NamedTuple
 
@@ -13,7 +13,7 @@ from psacert.errors import FileError
 from psacert.partitioned.runners import Runner
 from psacert.partitioned.storage import Spill, Stored
 from psacert.readers.building import read_files
-from psacert.readers.collector import Chunk, Collector, Ids
+from psacert.readers.collector import Chunk, Collector, Ids, narrowed
 from psacert.readers.formats import detection, parquet, table
 from psacert.readers.request import Entry, Request
 from psacert.readers.sides import Mode, Sides
@@ -27,7 +27,7 @@ from psacert.runtime.texts import Texts
 class Batch(NamedTuple):
     """One spill file: enough rows for a run."""
 
-    chunks: list[tuple[Stored, bool]]  # pairs of ids, and whether they are codes of names
+    chunks: list[tuple[Stored, int | None]]  # as in a Chunk
     rows: int
 
 
@@ -39,9 +39,11 @@ class Part(NamedTuple):
     declared: bool
     tentative: bool
 
-    def ids(self) -> Ids:
-        integers, blob, offsets = (stored.read() for stored in self.stored_ids)
-        return Ids(integers, Texts(blob, offsets), self.declared, self.tentative)
+    def ids(self, *, integers: bool = True) -> Ids:
+        """Its integers may have 32 bits. Without them, it has just what codes stand for."""
+        ascending = self.stored_ids[0].read(0, None if integers else 0)
+        blob, offsets, sparse = (stored.read() for stored in self.stored_ids[1:])
+        return Ids(ascending, Texts(blob, offsets), self.declared, self.tentative, sparse)
 
 
 class _Spiller:
@@ -56,16 +58,16 @@ class _Spiller:
 
     def finish(self) -> Part:
         self._flush()
-        integers, names, *marks = self.collector.ids()
+        integers, names, declared, tentative, sparse = self.collector.ids()
         del self.collector  # it refers back to this object, and would wait for the cycle collector
-        stored = self._spill.write([integers, names.blob, names.offsets])
-        return Part(self._batches, stored, *marks)
+        stored = self._spill.write([narrowed(integers), names.blob, names.offsets, sparse])
+        return Part(self._batches, stored, declared, tentative)
 
     def _keep(self, chunk: Chunk) -> None:
         pairs = chunk.pairs
         while len(pairs):
             taken, pairs = np.split(pairs, [self._spill.keys - self._rows])
-            self._held.append(Chunk(taken, chunk.named))
+            self._held.append(Chunk(taken, chunk.table))
             self._rows += len(taken)
             if self._rows == self._spill.keys:
                 self._flush()
@@ -73,8 +75,8 @@ class _Spiller:
     def _flush(self) -> None:
         if self._held:
             stored = self._spill.write(chunk.pairs for chunk in self._held)
-            named = (chunk.named for chunk in self._held)
-            self._batches.append(Batch(list(zip(stored, named, strict=True)), self._rows))
+            tables = (chunk.table for chunk in self._held)
+            self._batches.append(Batch(list(zip(stored, tables, strict=True)), self._rows))
         self._held, self._rows = [], 0
 
 
@@ -110,10 +112,9 @@ def scan(
     """All ids, each shard's spilled rows, and how each file was read."""
     if asked.project is not None:  # a group's members may be anywhere in the input
         part, read = _run(partial(read_files, sources, asked), spill)
-        return part.ids(), [part], read
+        return _union([part], spill), [part], read
     cuts = [_cut(source, asked, runner, spill.limit) for source in sources]
     outcomes = runner.map(_run, [shard for cut in cuts if cut for shard in cut.shards], spill)
-    everything = Collector(lambda chunk: None, spill.limit)
     parts: list[Part] = []
     entries: list[Entry] = []
     for source, cut in zip(sources, cuts, strict=True):
@@ -122,11 +123,16 @@ def scan(
             found = [part]
         else:
             found, entry = _join(cut, list(islice(outcomes, len(cut.shards))), asked, spill, runner)
-        for part in found:
-            everything.absorb(part.ids())
         parts += found
         entries.append(entry)
-    return everything.ids(), parts, entries
+    return _union(parts, spill), parts, entries
+
+
+def _union(parts: Sequence[Part], spill: Spill) -> Ids:
+    everything = Collector(lambda chunk: None, spill.limit)
+    for part in parts:
+        everything.absorb(part.ids())
+    return everything.ids()
 
 
 def _cut(path: files.File, asked: Request, runner: Runner, limit: int) -> _Cut | None:
@@ -186,12 +192,7 @@ def _join(
         if not tally.fault:
             tally = tally.then(later)
 
-    def ids() -> Ids:
-        collector = Collector(lambda chunk: None, spill.limit)
-        for part in parts:
-            collector.absorb(part.ids())
-        return collector.ids()
-
+    ids = cache(partial(_union, parts, spill))
     head = cut.layout
     last, notes = _run(
         lambda collector: table.finish(head, tally, ids, Sides(collector, head.choice.mode)), spill

@@ -67,16 +67,17 @@ def make_runs(
 ) -> tuple[list[Run], int]:
     """The runs, and how many rows were loops. Each spill file is removed once it is a run."""
     names_of = numbering.of_part(ids)
-    jobs: list[tuple[Batch, Stored]] = []
+    keyer = Keyer(numbering)
+    jobs: list[tuple[Batch, list[Stored]]] = []
     for part in parts:
-        [of_names] = spill.write([names_of(part.ids())])
+        own = part.ids(integers=False)
+        tables = spill.write([names_of(own), keyer.vertices(own.sparse)])
         part.stored_ids[0].remove()
-        jobs += [(batch, of_names) for batch in part.batches]
-    del names_of
+        jobs += [(batch, tables) for batch in part.batches]
+    del names_of, own
     # Each run can hide `stride` keys from the samples. Together that is half a partition.
     stride = max(1, spill.keys // (2 * len(jobs) + 1))
     runs, loops = [], 0
-    keyer = Keyer(numbering)
     for index, (run, count) in enumerate(runner.map(_make_run, jobs, keyer, stride, spill)):
         jobs[index][0].chunks[0][0].remove()
         runs.append(run)
@@ -95,12 +96,12 @@ def merge(runs: list[Run], spill: Spill, runner: Runner) -> EdgesOnDisk:
 
 
 def _make_run(
-    job: tuple[Batch, Stored], keyer: Keyer, stride: int, spill: Spill
+    job: tuple[Batch, list[Stored]], keyer: Keyer, stride: int, spill: Spill
 ) -> tuple[Run, int]:
-    batch, of_names = job
-    chunks = [Chunk(stored.read().reshape(-1, 2), named) for stored, named in batch.chunks]
+    batch, tables = job
+    chunks = [Chunk(stored.read().reshape(-1, 2), table) for stored, table in batch.chunks]
     keys = np.empty(batch.rows, np.uint64)
-    loops = keyer.fill(chunks, of_names.read(), keys)
+    loops = keyer.fill(chunks, [table.read() for table in tables], keys)
     del chunks
     keys = merged(keys)
     return Run(spill.write([keys])[0], keys[stride - 1 :: stride].copy(), stride), loops

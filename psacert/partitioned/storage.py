@@ -52,17 +52,21 @@ class Spill(NamedTuple):
             return shutil.disk_usage(self.folder).free // 24
 
     def write(self, arrays: Iterable[Array]) -> list[Stored]:
-        """Store arrays in one new file.
+        return stored_in(self.folder, arrays)
 
-        No name is used twice, so a task that runs again cannot spoil what its first run wrote.
-        """
-        path = os.path.join(self.folder, os.urandom(12).hex())
-        stored = []
-        with _spilling(self.folder, "write to"), open(path, "xb") as file:
-            for array in arrays:
-                stored.append(Stored(path, array.dtype.str, array.size, file.tell()))
-                file.write(np.ascontiguousarray(array).ravel().view(np.uint8).data)
-        return stored
+
+def stored_in(folder: str, arrays: Iterable[Array]) -> list[Stored]:
+    """Store arrays in one new file.
+
+    No name is used twice, so a task that runs again cannot spoil what its first run wrote.
+    """
+    path = os.path.join(folder, os.urandom(12).hex())
+    stored = []
+    with _spilling(folder, "write to"), open(path, "xb") as file:
+        for array in arrays:
+            stored.append(Stored(path, array.dtype.str, array.size, file.tell()))
+            file.write(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+    return stored
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 
 from psacert.model.graph import Graph
 from psacert.planning.orders import Order
-from psacert.runtime.arrays import F64, U32, Array
+from psacert.runtime.arrays import F64, U32, Array, counts_of, looked_up
 
 # Two logarithms this close, relatively, are too close for floats to rank.
 _TOO_CLOSE = 1e-10
@@ -91,11 +91,10 @@ def by_exposure(
     rule: Callable[[int, int, Allowance], int], exposure: U32, palette: int, allowance: Allowance
 ) -> U32:
     """Apply a rule once to each exposure that occurs."""
-    table = np.zeros(int(exposure.max(initial=0)) + 1, np.uint32)
-    table[exposure] = 1
+    table = (counts_of(exposure) > 0).astype(np.uint32)
     for b in np.flatnonzero(table).tolist():
         table[b] = rule(b, palette, allowance)
-    return table[exposure]
+    return looked_up(table, exposure, out=np.empty_like(exposure))
 
 
 def paper(order: Order, goal: Goal) -> U32:

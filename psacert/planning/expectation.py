@@ -62,10 +62,10 @@ class Expectation(NamedTuple):
 def expect(graph: Graph, lengths: U32, palette: int, *, neighbors: bool = False) -> Expectation:
     """One pass over the edges."""
     by_span: Array = np.zeros(_SPANS, object)
-    volume = np.zeros(graph.n if neighbors else 0, np.uint64)
+    volume = np.zeros(0, np.uint64)
     for part, share in graph.store.fold(_expect, lengths, palette, neighbors):
         by_span += part
-        volume += share
+        volume = np.add(share, volume, out=share) if len(volume) else share
     return Expectation(
         graph.n,
         palette,

@@ -16,7 +16,7 @@ from psacert.planning import _expectation, budgets
 from psacert.planning.budgets import Goal
 from psacert.planning.expectation import Expectation, expect, length_bits
 from psacert.planning.orders import Order
-from psacert.runtime.arrays import F64, I64, U32, Array
+from psacert.runtime.arrays import F64, I64, U32, Array, counts_of, looked_up
 
 _ROUNDS = 4
 _MOST_EXPOSURES = 128
@@ -41,7 +41,7 @@ def tuned(order: Order, goal: Goal) -> U32:
     for round_ in range(_ROUNDS + 1):
         last = round_ == _ROUNDS
         expected = expect(goal.graph, lengths, goal.palette, neighbors=not last)
-        bits = expected.payload_bits(goal.coding) + length_bits(np.bincount(lengths))
+        bits = expected.payload_bits(goal.coding) + length_bits(counts_of(lengths))
         settled = round_ > 1 and bits > 0.998 * least
         if bits < least:
             best, least = lengths, bits
@@ -52,15 +52,16 @@ def tuned(order: Order, goal: Goal) -> U32:
         present, classes = _classes(member_of, offered, risk, expected, goal)
         table = np.zeros(len(risk) * _COLUMNS, np.uint32)
         table[present] = offered[_choose(classes, goal.total_risk)]
-        previous, lengths = lengths, table[member_of]
-        if np.array_equal(previous, lengths):
+        del expected  # with eight bytes a vertex, which the next round would hold twice
+        if np.array_equal(lengths, looked_up(table, member_of, out=member_of)):
             break
+        lengths = member_of
     return best
 
 
 def _offers(exposure: U32, goal: Goal) -> tuple[U32, I64, F64]:
     """Each exposure's row, the lengths worth trying, and the risk of each length in each row."""
-    occurring = np.flatnonzero(np.bincount(exposure, minlength=1))
+    occurring = np.flatnonzero(counts_of(exposure))
     # A row's risk is that of its highest exposure, so sharing a row errs on the safe side.
     picks = np.linspace(0, len(occurring) - 1, min(len(occurring), _MOST_EXPOSURES))
     tops = occurring[np.round(picks).astype(int)]

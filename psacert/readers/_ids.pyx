@@ -2,10 +2,6 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 
 from psacert.runtime.kernel cimport bit_length, prefetch
 
-ctypedef fused Id:
-    uint32_t
-    int64_t
-
 cpdef enum:
     WHOLE = 0
     BIG = 1  # whole, but beyond 64 bits
@@ -58,7 +54,9 @@ def locate(
             places[i] = low
 
 
-def to_keys(const Id[:, ::1] pairs, int64_t base, const uint32_t[::1] table, uint64_t[::1] keys):
+def to_keys(
+    const uint32_t[:, ::1] pairs, int64_t base, const uint32_t[::1] table, uint64_t[::1] keys
+):
     """Vertex `table[id - base]`, or `id - base` with no table. A loop gets key 0; counts them."""
     cdef Py_ssize_t i, loops = 0
     cdef uint64_t u, v

@@ -158,7 +158,8 @@ def _build(
     while parts:
         part = parts.pop()
         count = sum(len(chunk.pairs) for chunk in part.chunks)
-        loops += keyer.fill(part.chunks, names_of(part.ids), keys[at : at + count])
+        tables = names_of(part.ids), keyer.vertices(part.ids.sparse)
+        loops += keyer.fill(part.chunks, tables, keys[at : at + count])
         at += count
         part.chunks.clear()
     keys = merged(keys)

@@ -11,11 +11,12 @@ from psacert.readers.groups import Groups
 from psacert.readers.ids import read_numbers
 from psacert.runtime import memory
 from psacert.runtime.arrays import I64, U32, Array, distinct
-from psacert.runtime.texts import Interner, Texts
+from psacert.runtime.texts import Interner, NumberInterner, Texts
 
 _BITMAP_RANGE = 1 << 27
 BYTES_PER_VERTEX = 80
 BYTES_PER_ROW = 32
+NAMES, SPARSE = 0, 1
 
 
 class Ids(NamedTuple):
@@ -27,6 +28,7 @@ class Ids(NamedTuple):
     declared: bool = False
     # Names start with left: or right:, which is to stay only if the two sides share an id.
     tentative: bool = False
+    sparse: I64 = np.empty(0, np.int64)  # by code, the integers that have one
 
     def numbers(self) -> I64:
         """The ids that are 64-bit integers, however they are spelled."""
@@ -35,8 +37,8 @@ class Ids(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    pairs: Array  # (k, 2) integer ids, or codes of names
-    named: bool
+    pairs: Array  # (k, 2) ids
+    table: int | None  # None for integers as they are; for codes, NAMES or SPARSE
 
 
 class Collector:
@@ -55,8 +57,7 @@ class Collector:
         self.tentative = False
         self._keep = keep
         self._bitmap = np.zeros(0, np.uint64)
-        self._sparse: list[I64] = [np.empty(0, np.int64)]
-        self._pending = 0
+        self._sparse = NumberInterner()
         self._names = Interner()
         self._declared = False
 
@@ -67,9 +68,8 @@ class Collector:
         if isinstance(ids, Texts):
             self.add_codes(self._names.add(ids))
         else:
-            ids = narrowed(ids.ravel())
-            self._note(ids)
-            self._keep(Chunk(ids.reshape(-1, 2), False))
+            codes = self._note(ids := narrowed(ids.ravel()))
+            self._keep(Chunk(codes.reshape(-1, 2), None if codes is ids else SPARSE))
 
     def codes(self, names: Texts) -> U32:
         """Make these names vertices, and return the codes by which `add_codes` knows them."""
@@ -77,7 +77,7 @@ class Collector:
 
     def add_codes(self, codes: U32) -> None:
         if len(codes):
-            self._keep(Chunk(codes.reshape(-1, 2), True))
+            self._keep(Chunk(codes.reshape(-1, 2), NAMES))
 
     def rename(self, names: Texts) -> None:
         """Give every code a new name. No two may be the same."""
@@ -122,22 +122,18 @@ class Collector:
     def ids(self) -> Ids:
         integers = np.empty(int(np.bitwise_count(self._bitmap).sum()), np.int64)
         _ids.marked(self._bitmap, integers)
-        if any(map(len, self._sparse)):
-            integers = distinct(np.concatenate([integers, *self._sparse])).copy()
-        return Ids(integers, self._names.texts(), self._declared, self.tentative)
+        if len(sparse := self._sparse.values()):
+            integers = distinct(np.concatenate([integers, sparse]))
+        return Ids(integers, self._names.texts(), self._declared, self.tentative, sparse)
 
-    def _note(self, ids: Array) -> None:
+    def _note(self, ids: Array) -> Array:
+        """Returns the ids themselves if they are small enough for a bitmap, and else codes."""
         if ids.dtype == np.uint32 and (top := int(ids.max())) < _BITMAP_RANGE:
             if top >= 64 * len(self._bitmap):
                 self._bitmap = np.pad(self._bitmap, (0, top // 48 + 1 - len(self._bitmap)))
             _ids.mark(ids, self._bitmap)
-            return
-        self._sparse.append(ids)
-        self._pending += len(ids)
-        # Sorting only when as many have come as are known keeps the total near one sort's time.
-        if self._pending > (1 << 22) + len(self._sparse[0]):
-            merged = np.concatenate(self._sparse, dtype=np.int64)
-            self._sparse, self._pending = [distinct(merged).copy()], 0
+            return ids
+        return self._sparse.add(ids)
 
 
 def require_graph(need: float, limit: int) -> None:

@@ -15,57 +15,66 @@ from psacert.errors import ColoringError, OptionError
 from psacert.model import spelling
 from psacert.model.coloring import Coloring, ColorSource, Rows
 from psacert.model.labels import IntegerLabels, Label, Labels
+from psacert.readers import plain_colorings
 from psacert.runtime import files
 from psacert.runtime.options import MAX_PALETTE
 
 _RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
-_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
 _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 
 
-def rows_of(given: ColorSource, labels: Labels, owner: str = "certificate") -> Iterable[Any]:
-    """(label, color) rows from a file, from pairs, or from a mapping to one color or several."""
-    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
-        return read_rows(cast(files.File, given), labels, owner)
-    if isinstance(given, np.ndarray) and given.shape == (len(labels),):  # as `Coloring.array`
-        return zip(labels, given.tolist(), strict=True)
-    if hasattr(given, "items"):  # a mapping, or a pandas series
-        return [
-            (label, color)
-            for label, colors in given.items()
-            for color in (colors if isinstance(colors, Iterable) else [colors])
-        ]
-    if not isinstance(given, Iterable):
-        raise OptionError(f"expected a mapping, pairs or a path, not {type(given).__name__}")
-    return given
-
-
 def numbered_rows(given: ColorSource, labels: Labels, owner: str = "certificate") -> Rows:
-    """The vertex numbers and the colors of (label, color) rows."""
+    """From a file, from (label, color) pairs, or from a mapping to one color or several."""
     if isinstance(given, Coloring) and given.labels == labels:
         return Rows(np.arange(len(labels), dtype=np.uint32), given.array)
+    if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
+        with files.opened(cast(files.File, given)) as (file, name), files.explained(name, "read"):
+            data = file.read()
+        if found := plain_colorings.read(data, labels, _starts_with_header(data, labels)):
+            return found
+        given = _read_rows(data, name, labels, owner)
     named, colors = [], []
-    for row in rows_of(given, labels, owner):
-        try:
-            label, color = row
-            hash(label)
-            colors.append(operator.index(color))
-        except (TypeError, ValueError):
-            raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
-        if not 0 <= colors[-1] < MAX_PALETTE:
-            raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
+    for label, color in pairs_of(given, labels):
         named.append(label)
+        colors.append(color)
     vertices = labels.locate(named)
     if len(unknown := np.flatnonzero(vertices < 0)):
         raise ColoringError(f"the {owner} has no vertex {named[unknown[0]]!r:.60}")
     return Rows(vertices.astype(np.uint32), np.array(colors, np.uint32))
 
 
-def read_rows(source: files.File, labels: Labels, owner: str) -> list[tuple[Label, Any]]:
-    with files.opened(source) as (file, name), files.explained(name, "read"):
-        data = file.read()
+def pairs_of(given: Any, labels: Labels | None) -> Iterator[tuple[Any, int]]:
+    if isinstance(given, np.ndarray) and labels is not None and given.shape == (len(labels),):
+        given = zip(labels, given.tolist(), strict=True)  # as `Coloring.array`
+    elif hasattr(given, "items"):  # a mapping, or a pandas series
+        given = [
+            (label, color)
+            for label, colors in given.items()
+            for color in (colors if isinstance(colors, Iterable) else [colors])
+        ]
+    elif not isinstance(given, Iterable):
+        raise OptionError(f"expected a mapping, pairs or a path, not {type(given).__name__}")
+    for row in given:
+        try:
+            label, color = row
+            hash(label)
+            is_whole = isinstance(color, float | np.floating) and color.is_integer()
+            color = int(color) if is_whole else operator.index(color)
+        except (TypeError, ValueError):
+            raise ColoringError(f"{row!r:.60} is not a label and a whole-number color") from None
+        if not 0 <= color < MAX_PALETTE:
+            raise ColoringError(f"vertex {label!r:.60} has the color {color}, in no palette")
+        yield label, color
+
+
+def _starts_with_header(data: bytes, labels: Labels) -> bool:
+    first = re.match(rb"[^\r\n]{0,1000}", data.removeprefix(codecs.BOM_UTF8))
+    return first is not None and _is_header(first[0].decode(errors="replace").strip(), labels)
+
+
+def _read_rows(data: bytes, name: str, labels: Labels, owner: str) -> list[tuple[Label, Any]]:
     plain: dict[str, Label] = {}
     if not isinstance(labels, IntegerLabels):
         plain = dict(zip(spelling.names(labels, slice(None)), labels, strict=True))
@@ -77,12 +86,10 @@ def read_rows(source: files.File, labels: Labels, owner: str) -> list[tuple[Labe
     # A whole file is spelled one way. JSON, .npy and other programs put no guard on a formula.
     is_table = bool(rows) and rows[0][0].startswith("line")
     known = plain | guarded if is_table and all(r[1] in guarded for r in rows) else guarded | plain
-    if isinstance(labels, IntegerLabels):
-        found: list[Label] = [
-            int(match[1]) if (match := _INTEGER.fullmatch(text)) else text for _, text, _ in rows
-        ]
-    else:
-        found = [known.get(text, text) for _, text, _ in rows]
+    texts = [text for _, text, _ in rows]
+    found = (
+        [known.get(text, text) for text in texts] if plain else spelling.labels_named(texts, labels)
+    )
     if len(unknown := np.flatnonzero(labels.locate(found) < 0)):
         place, text, _ = rows[unknown[0]]
         raise ColoringError(f"{name}, {place}: the {owner} has no vertex {text!r:.60}")
@@ -128,7 +135,7 @@ def _is_header(row: str, names: Container[str]) -> bool:
     if not (cells := re.fullmatch(r'(?:(.*)[\t,; ])?"?([^\W\d]\w*)"?', row)):
         return False
     label = (cells[1] or row).strip('" ')
-    return cells[2].lower() == "color" or not (label in names or _INTEGER.fullmatch(label))
+    return cells[2].lower() == "color" or not (label in names or spelling.INTEGER.fullmatch(label))
 
 
 def _json(text: str) -> Iterator[_Row]:

@@ -10,7 +10,7 @@ from psacert.readers.ids import lookalikes, read_numbers
 from psacert.readers.sources.source import readable
 from psacert.runtime import memory
 from psacert.runtime.arrays import I64, U32, U64, Array, distinct, offsets_of
-from psacert.runtime.texts import Interner, Texts
+from psacert.runtime.texts import Interner, NumberInterner, Texts
 
 _BLOCK = 1 << 19
 _BYTES_PER_MEMBERSHIP = 64
@@ -73,9 +73,9 @@ def _places(parts: list[Array | Texts]) -> tuple[I64 | Texts, U32]:
     """The distinct ids, and each id's place among them."""
     arrays = [part for part in parts if not isinstance(part, Texts)]
     if len(arrays) == len(parts):
-        ids = np.concatenate([np.empty(0, np.int64), *arrays], dtype=np.int64)
-        found, places = np.unique(ids, return_inverse=True)
-        return found, places.astype(np.uint32)
+        numbers = NumberInterner()
+        places = np.concatenate([np.empty(0, np.uint32), *map(numbers.add, arrays)])
+        return numbers.values(), places
     names = Interner()
     codes = np.concatenate([names.add(Texts.of_ids(part)) for part in parts])
     return names.texts(), codes

@@ -17,7 +17,7 @@ from psacert.readers.ids import lookalikes, read_numbers, stray_words, thousands
 from psacert.readers.sides import PREFIXES
 from psacert.readers.sources.source import readable
 from psacert.runtime import memory, parallel
-from psacert.runtime.arrays import I64, U8, U32, U64, distinct, inverse
+from psacert.runtime.arrays import I64, U8, U32, U64, Array, distinct, inverse
 from psacert.runtime.texts import Interner, Texts
 
 _NO_TABLE: U32 = np.empty(0, np.uint32)
@@ -42,7 +42,7 @@ class Keyer:
 
     def __init__(self, numbering: Numbering) -> None:
         known, table = numbering.integers, numbering.of_integers
-        self._known = known
+        self._known = known[:0]
         self._base = int(known[0]) if len(known) else 0
         self._table = _NO_TABLE if table is None else table
         self._directory: U32 | None = None
@@ -54,25 +54,35 @@ class Keyer:
             self._table = np.empty(span, np.uint32)
             self._table[offsets] = np.arange(len(known)) if table is None else table
         else:
+            self._known = known
             self._shift = max(0, min(63, span.bit_length() - len(known).bit_length()))
             counts = np.bincount((offsets >> np.uint64(self._shift)).astype(np.int64))
             self._directory = np.concatenate([[0], np.cumsum(counts)]).astype(np.uint32)
 
-    def fill(self, chunks: Sequence[Chunk], of_names: U32, keys: U64) -> int:
-        """Write the chunks' keys, with 0 for a loop, and return how many loops there were."""
+    def vertices(self, integers: Array) -> U32:
+        if self._directory is None:
+            places = (integers.astype(np.int64, copy=False) - self._base).astype(np.uint32)
+        else:
+            places = np.empty(len(integers), np.uint32)
+            ids = integers.astype(np.int64, copy=False)
+            _ids.locate(ids, self._known, self._directory, self._shift, places)
+        return self._table[places] if len(self._table) else places
+
+    def fill(self, chunks: Sequence[Chunk], tables: Sequence[U32], keys: U64) -> int:
+        """Write the chunks' keys, with 0 for a loop, and return how many loops there were.
+
+        `tables` has the vertex of each name's code, and that of each sparse integer's.
+        """
         outputs = np.split(keys, list(accumulate(len(chunk.pairs) for chunk in chunks)))
         jobs = zip(chunks, outputs, strict=False)
-        return sum(parallel.map(lambda job: self._fill(*job, of_names), jobs))
+        return sum(parallel.map(lambda job: self._fill(*job, tables), jobs))
 
-    def _fill(self, chunk: Chunk, keys: U64, of_names: U32) -> int:
-        if chunk.named:
-            return _ids.to_keys(chunk.pairs, 0, of_names, keys)
+    def _fill(self, chunk: Chunk, keys: U64, tables: Sequence[U32]) -> int:
+        if chunk.table is not None:
+            return _ids.to_keys(chunk.pairs, 0, tables[chunk.table], keys)
         if self._directory is None:
             return _ids.to_keys(chunk.pairs, self._base, self._table, keys)
-        places = np.empty(chunk.pairs.size, np.uint32)
-        ids = chunk.pairs.astype(np.int64, copy=False).ravel()
-        _ids.locate(ids, self._known, self._directory, self._shift, places)
-        return _ids.to_keys(places.reshape(-1, 2), 0, self._table, keys)
+        return _ids.to_keys(self.vertices(chunk.pairs.ravel()).reshape(-1, 2), 0, _NO_TABLE, keys)
 
 
 def merged(keys: U64) -> U64:

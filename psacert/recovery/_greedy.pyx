@@ -56,6 +56,25 @@ def strike(const uint32_t[::1] colors, const uint32_t[::1] struck, uint8_t[::1] 
                 taken[i] |= at < count and struck[at] == colors[i]
 
 
+def smallest(
+    const int64_t[::1] offsets, const uint32_t[::1] colors, const uint32_t[::1] struck,
+    uint32_t[::1] chosen,
+):
+    """Give each vertex its smallest color that is not struck; False if one has none."""
+    cdef Py_ssize_t v, i, at, count = struck.shape[0], left = 0
+    with nogil:
+        for v in range(chosen.shape[0]):
+            i = offsets[v]
+            while count and i < offsets[v + 1]:
+                at = lower_bound(&struck[0], 0, count, colors[i])
+                if at == count or struck[at] != colors[i]:
+                    break
+                i += 1
+            left += i < offsets[v + 1]
+            chosen[v] = colors[min(i, offsets[v + 1] - 1)]
+    return left == chosen.shape[0]
+
+
 def greedy(
     const int64_t[::1] starts, const uint32_t[::1] later, const uint32_t[::1] order,
     const int64_t[::1] offsets, const uint32_t[::1] colors, uint8_t[::1] taken,

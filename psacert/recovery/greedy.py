@@ -1,5 +1,7 @@
 """Greedy recovery: from a certificate to a proper coloring."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from psacert.errors import RecoveryError, option
@@ -17,9 +19,25 @@ _NO_WISHES = Wishes()
 def recover(certificate: Certificate, wishes: Wishes = _NO_WISHES) -> Coloring:
     with phase("coloring"):
         certificate = wishes.joined(certificate)
+        if quick := _by_core(certificate, wishes):
+            return quick
         taken = wishes.struck(certificate)
         kept = None if wishes.keep is None else _mended(certificate, wishes, wishes.keep, taken)
         return in_order(certificate, wishes, taken, kept)
+
+
+def _by_core(certificate: Certificate, wishes: Wishes) -> Coloring | None:
+    """Only the core needs an order. None if there is none, or more to weigh, or if it is stuck."""
+    if wishes.pick != "smallest" or wishes.avoid or wishes.keep is not None or not certificate.core:
+        return None
+    (vertices, core), lists = certificate.core, certificate.lists
+    chosen = np.empty(certificate.n, np.uint32)
+    struck = chosen[:0] if wishes.withdraw is None else wishes.withdraw
+    with suppress(RecoveryError):
+        if _greedy.smallest(lists.offsets, lists.colors, struck, chosen):
+            chosen[vertices] = in_order(core, wishes, wishes.struck(core), None).array
+            return Coloring(certificate.labels, chosen)
+    return None
 
 
 def in_order(certificate: Certificate, wishes: Wishes, taken: U8, kept: U32 | None) -> Coloring:

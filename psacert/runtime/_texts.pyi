@@ -1,5 +1,9 @@
 from psacert.runtime.arrays import I64, U8, U32
 
+class Numbers:
+    def add(self, values: I64, codes: U32) -> None: ...
+    def contents(self) -> I64: ...
+
 class Table:
     count: int
     def add(self, blob: U8, offsets: I64, codes: U32) -> None: ...

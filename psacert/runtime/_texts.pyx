@@ -4,17 +4,22 @@ import numpy as np
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from psacert.runtime.kernel cimport mix, poll, prefetch
 
 cdef enum:
-    # Strings looked up together, so that their cache misses overlap.
-    BATCH = 32
+    BATCH = 32  # keys looked up together, so that their cache misses overlap
+    INLINE = 12  # the most bytes of a string that a slot holds itself
 
+cdef uint32_t LONG = 1U << 31
+
+# A short string is its own key, padded with zeros, so that finding it touches nothing else.
+# A longer one has its place in the blob and the top half of its hash.
 cdef struct Slot:
-    uint32_t tag  # the top half of the string's hash
-    uint32_t code  # one more than the string's code; 0 in an empty slot
+    uint64_t head
+    uint32_t tail
+    uint32_t code  # one more than the code, plus LONG for a longer string; 0 in an empty slot
 
 cdef struct Item:
     uint64_t key
@@ -22,36 +27,130 @@ cdef struct Item:
 
 
 cdef inline uint64_t hash_of(const uint8_t *text, int64_t size, uint64_t state) noexcept nogil:
-    cdef uint64_t piece
-    state += size
-    while size >= 8:
-        memcpy(&piece, text, 8)
+    cdef uint64_t piece = 0
+    cdef Py_ssize_t at
+    state = mix(state + size)
+    for at in range(0, size - 8, 8):
+        memcpy(&piece, text + at, 8)
         state = mix(state ^ piece)
-        text += 8
-        size -= 8
-    piece = 0
-    while size:
-        size -= 1
-        piece = piece << 8 | text[size]
+    if size >= 8:
+        memcpy(&piece, text + size - 8, 8)
+    else:
+        memcpy(&piece, text, size)
     return mix(state ^ piece)
 
 
-cdef class Table:
-    """An open-addressing hash table of strings. A random salt keeps input from clustering it."""
+cdef inline Slot key_of(
+    const uint8_t *text, int64_t size, const uint8_t *end, uint64_t salt
+) noexcept nogil:
+    cdef Slot key = Slot(0, 0, 0)
+    cdef const char *masks = (
+        b"\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0\0\0\0\0\0\0\0\0\0\0\0"
+    )
+    cdef uint64_t head = 0
+    cdef uint32_t tail = 0
+    cdef uint8_t padded[INLINE]
+    if size > INLINE or (size and not text[size - 1]):
+        return Slot(0, hash_of(text, size, salt) >> 32, LONG)
+    if end - text < INLINE:
+        memset(padded, 0, INLINE)
+        memcpy(padded, text, size)
+        text = padded
+    memcpy(&head, text, 8)
+    memcpy(&tail, text + 8, 4)
+    memcpy(&key.head, masks + INLINE - size, 8)
+    memcpy(&key.tail, masks + INLINE - size + 8, 4)
+    key.head &= head
+    key.tail &= tail
+    return key
+
+
+cdef inline uint32_t home_of(Slot key, uint64_t salt) noexcept nogil:
+    return key.tail if key.code & LONG else mix(mix(key.head ^ salt) + key.tail) >> 32
+
+
+cdef inline void fetch(const Slot *home) noexcept nogil:
+    """A search often runs on for a slot or two, which may lie in the next cache line."""
+    prefetch(home)
+    prefetch(home + 2)
+
+
+cdef class Slots:
+    """An open-addressing hash table. A random salt keeps input from clustering it."""
 
     cdef readonly Py_ssize_t count
-    cdef uint8_t[::1] blob
-    cdef int64_t[::1] offsets
-    cdef uint64_t[::1] storage
+    cdef uint64_t[:, ::1] storage
     cdef int bits
     cdef uint64_t salt
+
+    def __cinit__(self):
+        self.bits = 6
+        self.storage = np.zeros((1 << self.bits, 2), np.uint64)
+        self.salt = int.from_bytes(os.urandom(8))
+
+    cdef make_room(self, Py_ssize_t more):
+        cdef int bits = self.bits
+        if self.count + more >= (1LL << 31) - 1:
+            raise MemoryError("too many distinct labels")
+        while 3 * (self.count + more) > 2LL << bits:
+            bits += 1
+        if bits == self.bits:
+            return
+        cdef uint64_t[:, ::1] storage = np.zeros((1LL << bits, 2), np.uint64)
+        cdef Slot *old = <Slot *>&self.storage[0, 0]
+        cdef Slot *new = <Slot *>&storage[0, 0]
+        cdef Py_ssize_t i, at
+        with nogil:
+            for i in range(self.storage.shape[0]):
+                if old[i].code:
+                    at = home_of(old[i], self.salt) >> (32 - bits)
+                    while new[at].code:
+                        at = (at + 1) & (storage.shape[0] - 1)
+                    new[at] = old[i]
+        self.storage, self.bits = storage, bits
+
+
+cdef class Numbers(Slots):
+    """Codes for 64-bit integers."""
+
+    def contents(self):
+        cdef int64_t[::1] values = np.empty(self.count, np.int64)
+        cdef Slot *slots = <Slot *>&self.storage[0, 0]
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(self.storage.shape[0]):
+                if slots[i].code:
+                    values[slots[i].code - 1] = slots[i].head
+        return np.asarray(values)
+
+    def add(self, const int64_t[::1] values, uint32_t[::1] codes):
+        cdef Py_ssize_t i, at, count = codes.shape[0]
+        self.make_room(count)
+        cdef Slot *slots = <Slot *>&self.storage[0, 0]
+        cdef Py_ssize_t shift = 32 - self.bits, mask = self.storage.shape[0] - 1
+        with nogil:
+            for i in range(count):
+                codes[i] = home_of(Slot(values[i], 0, 0), self.salt) >> shift
+            for i in range(count):
+                fetch(slots + codes[min(i + 24, count - 1)])
+                at = codes[i]
+                while slots[at].code and slots[at].head != <uint64_t>values[i]:
+                    at = (at + 1) & mask
+                if not slots[at].code:
+                    self.count += 1
+                    slots[at] = Slot(values[i], 0, self.count)
+                codes[i] = slots[at].code - 1
+
+
+cdef class Table(Slots):
+    """Codes for strings."""
+
+    cdef uint8_t[::1] blob
+    cdef int64_t[::1] offsets
 
     def __init__(self):
         self.blob = np.empty(64, np.uint8)
         self.offsets = np.zeros(64, np.int64)
-        self.bits = 6
-        self.storage = np.zeros(1 << self.bits, np.uint64)
-        self.salt = int.from_bytes(os.urandom(8))
 
     def contents(self):
         offsets = np.asarray(self.offsets)[:self.count + 1]
@@ -63,73 +162,59 @@ cdef class Table:
             self.blob = grown(self.blob[:used], 2 * (used + size))
         if self.count + strings >= self.offsets.shape[0]:
             self.offsets = grown(self.offsets[:self.count + 1], 2 * (self.count + strings))
-        if self.count + strings >= 1LL << 31:
-            raise MemoryError("too many distinct labels")
-        while 3 * (self.count + strings) > 2 * self.storage.shape[0]:
-            self.rehash()
+        self.make_room(strings)
 
-    cdef rehash(self):
-        cdef uint64_t[::1] storage = np.zeros(2 * self.storage.shape[0], np.uint64)
-        cdef Slot *old = <Slot *>&self.storage[0]
-        cdef Slot *new = <Slot *>&storage[0]
-        cdef Py_ssize_t i, at
-        self.bits += 1
-        with nogil:
-            for i in range(self.storage.shape[0]):
-                if old[i].code:
-                    at = old[i].tag >> (32 - self.bits)
-                    while new[at].code:
-                        at = (at + 1) & (storage.shape[0] - 1)
-                    new[at] = old[i]
-        self.storage = storage
+    cdef inline bint holds(self, Slot slot, const uint8_t *text, int64_t size) noexcept nogil:
+        """For a longer string. Its size is kept beside its place, unless that is too large."""
+        cdef int64_t stored = slot.head & 0xFFFF
+        if stored == 0xFFFF:
+            stored = self.offsets[slot.code - LONG] - <int64_t>(slot.head >> 16)
+        return stored == size and memcmp(&self.blob[slot.head >> 16], text, size) == 0
 
     cdef inline uint32_t code_of(
-        self, const uint8_t *text, int64_t size, uint32_t tag
+        self, const uint8_t *text, int64_t size, Slot key, Py_ssize_t at
     ) noexcept nogil:
-        cdef Slot *slots = <Slot *>&self.storage[0]
-        cdef Py_ssize_t at = tag >> (32 - self.bits)
+        cdef Slot *slots = <Slot *>&self.storage[0, 0]
         cdef int64_t start
         while slots[at].code:
-            if slots[at].tag == tag:
-                start = self.offsets[slots[at].code - 1]
-                if self.offsets[slots[at].code] - start == size:
-                    if memcmp(&self.blob[start], text, size) == 0:
-                        return slots[at].code - 1
+            if slots[at].tail == key.tail and slots[at].code & LONG == key.code:
+                if self.holds(slots[at], text, size) if key.code else slots[at].head == key.head:
+                    return slots[at].code - key.code - 1
             at = (at + 1) & (self.storage.shape[0] - 1)
         start = self.offsets[self.count]
         memcpy(&self.blob[start], text, size)
         self.count += 1
         self.offsets[self.count] = start + size
-        slots[at] = Slot(tag, self.count)
+        key.head = start << 16 | min(size, 0xFFFF) if key.code else key.head
+        slots[at] = Slot(key.head, key.tail, key.code + self.count)
         return self.count - 1
 
     def add(self, const uint8_t[::1] blob, const int64_t[::1] offsets, uint32_t[::1] codes):
         cdef const uint8_t *data = start_of(blob)
-        cdef const int64_t *at
-        cdef uint32_t tags[BATCH]
-        cdef uint32_t likely[BATCH]
-        cdef Py_ssize_t first = 0, i, size, slot
-        cdef Slot *slots
-        self.reserve(codes.shape[0], blob.shape[0])
-        slots = <Slot *>&self.storage[0]
+        cdef const uint8_t *end = data + blob.shape[0]
+        cdef Slot keys[BATCH]
+        cdef Py_ssize_t i, j, at, count = codes.shape[0]
+        self.reserve(count, blob.shape[0])
+        cdef Slot *slots = <Slot *>&self.storage[0, 0]
+        cdef int shift = 32 - self.bits
         with nogil:
-            while first < codes.shape[0]:
-                size = min(BATCH, codes.shape[0] - first)
-                at = &offsets[first]
-                for i in range(size):
-                    tags[i] = hash_of(data + at[i], at[i + 1] - at[i], self.salt) >> 32
-                    prefetch(&slots[tags[i] >> (32 - self.bits)])
-                for i in range(size):
-                    slot = tags[i] >> (32 - self.bits)
-                    while slots[slot].code and slots[slot].tag != tags[i]:
-                        slot = (slot + 1) & (self.storage.shape[0] - 1)
-                    likely[i] = slots[slot].code - (slots[slot].code > 0)
-                    prefetch(&self.offsets[likely[i]])
-                for i in range(size):
-                    prefetch(&self.blob[self.offsets[likely[i]]])
-                for i in range(size):
-                    codes[first + i] = self.code_of(data + at[i], at[i + 1] - at[i], tags[i])
-                first += size
+            # Three steps, each half a batch behind the last. Until its turn, a code is a slot.
+            for i in range(count + BATCH):
+                if (j := i - BATCH) >= 0:
+                    codes[j] = self.code_of(
+                        data + offsets[j], offsets[j + 1] - offsets[j], keys[j % BATCH], codes[j]
+                    )
+                if 0 <= (j := i - BATCH // 2) < count and keys[j % BATCH].code:
+                    at = codes[j]
+                    while slots[at].code and slots[at].tail != keys[j % BATCH].tail:
+                        at = (at + 1) & (self.storage.shape[0] - 1)
+                    if slots[at].code & LONG:
+                        prefetch(&self.blob[slots[at].head >> 16])
+                if i < count:
+                    j = i % BATCH
+                    keys[j] = key_of(data + offsets[i], offsets[i + 1] - offsets[i], end, self.salt)
+                    codes[i] = home_of(keys[j], self.salt) >> shift
+                    fetch(slots + codes[i])
 
 
 cdef grown(old, Py_ssize_t size):
@@ -197,11 +282,16 @@ def argsort(const uint8_t[::1] blob, const int64_t[::1] offsets, uint32_t[::1] o
     cdef uint64_t[::1] storage = np.empty(2 * count + 1, np.uint64)
     cdef Item *items = <Item *>&storage[0]
     cdef uint64_t state = int.from_bytes(os.urandom(4))
+    cdef const uint8_t *data = start_of(blob)
+    cdef int64_t shared = 64  # the length of a prefix that all strings have
     with nogil:
         for i in range(count):
             items[i].index = i
-        load_keys(items, count, start_of(blob), &offsets[0], 0)
-        multikey_quicksort(items, count, start_of(blob), &offsets[0], 0, &state)
+            shared = min(shared, offsets[i + 1] - offsets[i])
+            while memcmp(data + offsets[i], data + offsets[0], shared):
+                shared -= 1
+        load_keys(items, count, data, &offsets[0], shared)
+        multikey_quicksort(items, count, data, &offsets[0], shared, &state)
         for i in range(count):
             order[i] = items[i].index
 
@@ -225,6 +315,7 @@ def gather(
     cdef Py_ssize_t i
     with nogil:
         for i in range(starts.shape[0]):
+            prefetch(start_of(blob) + starts[min(i + 16, starts.shape[0] - 1)])
             if offsets[i + 1] > offsets[i]:
                 memcpy(&out[offsets[i]], &blob[starts[i]], offsets[i + 1] - offsets[i])
 

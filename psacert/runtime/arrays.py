@@ -1,5 +1,6 @@
 """Array types, and the sorting that every stage leans on."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -85,5 +86,29 @@ def stable_ranks(keys: U32) -> U32:
 def inverse(permutation: U32) -> U32:
     """Turn an order into each vertex's rank, or ranks into the order."""
     result = np.empty_like(permutation)
-    result[permutation] = np.arange(len(permutation), dtype=np.uint32)
+    for span in parallel.spans(len(permutation), 1 << 20):  # indexing makes a 64-bit copy
+        result[permutation[span]] = np.arange(span.start, span.stop, dtype=np.uint32)
     return result
+
+
+def counts_of(values: U32) -> I64:
+    """`np.bincount`, without its 64-bit copy of the values."""
+    counts = np.zeros(int(values.max(initial=0)) + 1, np.int64)
+    for span in parallel.spans(len(values), max(1 << 18, len(counts))):
+        counts += np.bincount(values[span], minlength=len(counts))
+    return counts
+
+
+def looked_up(table: U32, indexes: U32, out: U32) -> U32:
+    """`table[indexes]`, without its 64-bit copy of the indexes. `out` may be `indexes`."""
+    for span in parallel.spans(len(indexes), 1 << 18):
+        out[span] = table[indexes[span]]
+    return out
+
+
+def same(ours: Sequence[object], theirs: Sequence[object]) -> bool:
+    """Whether the items are equal in turn. Some may be arrays."""
+    return all(
+        np.array_equal(a, b) if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) else a == b
+        for a, b in zip(ours, theirs, strict=True)
+    )

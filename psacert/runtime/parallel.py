@@ -5,8 +5,9 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
+from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -65,6 +66,27 @@ def map(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def ahead(function: Callable[[], _R]) -> Callable[[], _R]:
+    """Start `function` on a spare thread, if there is one; what is returned gives its result."""
+    result = cache(function)
+    if threads() == 1:
+        return result
+
+    def work() -> None:
+        with suppress(Exception):  # it is run again for whoever asks, and fails there
+            result()
+
+    def joined() -> _R:
+        thread.join()
+        return result()
+
+    try:
+        (thread := threading.Thread(target=work, daemon=True)).start()
+    except RuntimeError:
+        return result
+    return joined
 
 
 def run(function: Callable[[_T], object], items: Iterable[_T]) -> None:

@@ -9,9 +9,11 @@ import numpy as np
 
 from psacert.runtime import _texts
 from psacert.runtime.arrays import I64, U8, U32, Array, offsets_of
+from psacert.runtime.parallel import spans
 
 # UTF-8 never uses this byte.
 _TERMINATOR = 0xFF
+_STEP = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,8 @@ class Texts:
         return _texts.is_ascending(self.blob, self.offsets)
 
     def is_utf8(self) -> bool:
+        if self.blob.max(initial=0) < 0x80:
+            return True
         try:
             str(self.blob.data, "utf-8")
         except UnicodeDecodeError:
@@ -118,9 +122,28 @@ class Interner:
 
     def add(self, texts: Texts) -> U32:
         codes = np.empty(len(texts), np.uint32)
-        self._table.add(texts.blob, texts.offsets, codes)
+        for span in spans(len(texts), _STEP):  # the table makes room for all to be new
+            part = texts if len(texts) <= _STEP else texts.part(span)
+            self._table.add(part.blob, part.offsets, codes[span])
         return codes
 
     def texts(self) -> Texts:
         """The distinct strings, by code."""
         return Texts(*self._table.contents())
+
+
+class NumberInterner:
+    """An `Interner` of 64-bit integers."""
+
+    def __init__(self) -> None:
+        self._table = _texts.Numbers()
+
+    def add(self, values: Array) -> U32:
+        codes = np.empty(len(values), np.uint32)
+        for span in spans(len(values), _STEP):
+            self._table.add(np.ascontiguousarray(values[span], np.int64), codes[span])
+        return codes
+
+    def values(self) -> I64:
+        """The distinct integers, by code."""
+        return self._table.contents()

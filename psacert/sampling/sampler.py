@@ -18,13 +18,13 @@ def sample(graph: Graph, plan: Plan, seed: int, attempts: int, limit: int) -> Ce
     _require_room(graph, plan, limit)
     for attempt in range(attempts):
         certificate = draw(graph, plan, seed, attempt)
-        if plan.spare is not None:
-            if certificate.spares().min() >= plan.spare:  # which makes recovery certain
+        with phase("coloring"), suppress(RecoveryError):
+            # With no negative spare, recovery is certain and need not be tried.
+            if (certificate.spare or 0) >= (plan.spare or 0):
                 return certificate
-            continue
-        with suppress(RecoveryError):
-            recover(certificate)
-            return certificate
+            if plan.spare is None:
+                recover(certificate)
+                return certificate
     origin = plan.provenance
     is_short = origin.alpha < 1 or origin.order == "random"
     remedy = f"raise {option('alpha')}" if is_short else f"lower {option('delta')}"

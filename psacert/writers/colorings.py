@@ -35,7 +35,7 @@ def _table(coloring: Coloring, separator: str, on_terminal: bool) -> Iterator[me
 
     def cells(span: slice) -> Texts:
         if isinstance(labels, IntegerLabels):
-            return Texts.of_integers(labels.values[span])
+            return Texts.of_integers(labels.part(span))
         if isinstance(labels, TextLabels) and not on_terminal:
             texts = labels.texts.part(span)
             if spelling.are_plain(texts, separator):
@@ -63,7 +63,7 @@ def _npy(coloring: Coloring) -> Iterator[bytes]:
     if isinstance(labels, IntegerLabels):
         yield _npy_header(np.dtype(np.int64), (n, 2))
         for span in parallel.spans(n, _ROWS):
-            yield np.column_stack([labels.values[span], coloring.array[span]]).tobytes()
+            yield np.column_stack([labels.part(span), coloring.array[span]]).tobytes()
         return
     names = spelling.names(labels, slice(None))
     if any(name.endswith("\0") for name in names):

@@ -103,6 +103,6 @@ def _outside(ids: Callable[[], Ids], n: int, m: int, count: int) -> bool:
     """Whether "n m" could be the counts of a longer file, and is unlike any other row."""
     if m <= max(count, 2 * n):
         return False
-    integers = ids().integers
-    others = integers[integers != m]
+    highest = ids().integers[-2:]
+    others = highest[highest != m]
     return len(others) > 0 and n >= others[-1]

@@ -8,6 +8,7 @@ so this drives the decompressors directly.
 import re
 from collections.abc import Iterator
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from psacert.errors import GraphError
@@ -23,7 +24,8 @@ _MAGIC = {
 
 def _start(name: str) -> tuple[Any, type[Exception]]:
     """A decompressor, and its error."""
-    module = import_module({"gzip": "zlib", "bzip2": "bz2", "xz": "lzma"}.get(name, "zstandard"))
+    gzip = "isal.isal_zlib" if name == "gzip" and find_spec("isal") else "zlib"  # thrice as fast
+    module = import_module({"gzip": gzip, "bzip2": "bz2", "xz": "lzma"}.get(name, "zstandard"))
     if name == "gzip":
         return module.decompressobj(wbits=31), module.error
     if name == "bzip2":

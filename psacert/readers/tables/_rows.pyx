@@ -22,6 +22,12 @@ cdef enum:
     COMMENT = 1
     TAG = 2
     ANY_WIDTH = 1 << 30  # as in rows.py
+    SEPARATOR = 1  # to the quick paths, which leave any byte that is SPECIAL to the full one
+    SPECIAL = 2
+    MARGIN = 48  # the bytes that they may look ahead
+
+cdef uint64_t HIGH_BITS = 0x8080808080808080ULL
+cdef uint64_t[9] POWERS = [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]
 
 cdef struct Field:
     Text start
@@ -127,21 +133,48 @@ cdef bint is_number(Field field) noexcept nogil:
     return digits > 0 and points < 2 and at == field.stop
 
 
-cdef inline Text short_integer(Text at, int64_t *value) noexcept nogil:
-    """Up to eight digits, all at once. Returns where they end, or NULL if there is no number."""
+cdef inline int leading_digits(Text at, uint64_t *value) noexcept nogil:
+    """How many of eight bytes are digits before one is not, and their value, all at once."""
     cdef uint64_t digits = 0, others
     cdef int count
     memcpy(&digits, at, 8)
     digits ^= 0x3030303030303030ULL
-    others = (digits + 0x7676767676767676ULL | digits) & 0x8080808080808080ULL
+    others = (digits + 0x7676767676767676ULL | digits) & HIGH_BITS
     count = (bit_length(others & -others) >> 3) - 1 if others else 8
-    if count == 0 or (at[0] == c"0" and count > 1):
-        return NULL
-    digits <<= 64 - 8 * count
+    digits = digits << (64 - 8 * count) if count else 0
     digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FFULL
     digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFFULL
     value[0] = (digits * 10000 + (digits >> 32)) & 0xFFFFFFFFULL
+    return count
+
+
+cdef inline Text quick_integer(Text at, int64_t *value) noexcept nogil:
+    """Up to 18 digits. Returns where they end, or NULL if there is no number."""
+    cdef uint64_t total = 0, more = 0
+    cdef int count = leading_digits(at, &total), further
+    if count == 0 or (at[0] == c"0" and count > 1):
+        return NULL
+    if count == 8:
+        further = leading_digits(at + 8, &more)
+        total, count = total * POWERS[further] + more, count + further
+        while 16 <= count < 18 and c"0" <= at[count] <= c"9":
+            total, count = 10 * total + at[count] - c"0", count + 1
+    value[0] = total
     return at + count
+
+
+cdef inline Text quick_name(Text at, Text end, uint8_t delimiter, uint8_t *out) noexcept nogil:
+    """Copy, eight bytes at a time, up to a delimiter, a blank or a control byte; or return NULL."""
+    cdef uint64_t word = 0, marks, ones = HIGH_BITS >> 7
+    while end - at > MARGIN:
+        memcpy(&word, at, 8)
+        memcpy(out, &word, 8)
+        marks = word ^ ones * delimiter
+        marks = ((word - ones * 0x21) & ~word | (marks - ones) & ~marks) & HIGH_BITS
+        if marks:
+            return at + (bit_length(marks & -marks) >> 3) - 1
+        at, out = at + 8, out + 8
+    return NULL
 
 
 cdef class Scanner:
@@ -149,6 +182,7 @@ cdef class Scanner:
 
     cdef uint8_t delimiter
     cdef uint8_t starts[256]
+    cdef uint8_t roles[256]
     cdef Py_ssize_t columns[2]
     cdef Py_ssize_t width, widest
     cdef bint inline_comments, marked_rows, numeric, count_zeros, plain
@@ -166,6 +200,9 @@ cdef class Scanner:
             self.starts[mark] = COMMENT
         for mark in layout.tags.encode():
             self.starts[mark] = TAG
+        for byte in range(256):
+            self.roles[byte] = SPECIAL * (byte <= 32 or byte in b'"\xef' or self.starts[byte] > 0)
+        self.roles[self.delimiter or c" "] = self.roles[self.delimiter or c"\t"] = SEPARATOR
         self.columns[0], self.columns[1] = layout.columns
         self.width, self.widest = layout.width, layout.widest
         self.inline_comments = layout.numeric and "#" in layout.comments
@@ -180,24 +217,54 @@ cdef class Scanner:
     cdef inline Text plain_rows(
         self, Text at, Text end, int64_t *ids, Tally *tally
     ) noexcept nogil:
-        """The common case: rows of two short integers and nothing else."""
+        """The common case: rows that start with two integers."""
         cdef Text after
-        cdef uint8_t one = self.delimiter or c" ", other = self.delimiter or c"\t"
         cdef int64_t low = self.low, high = min(self.high[0], self.high[1]), rows = 0
-        while end - at > 20:
-            after = short_integer(at, &ids[0])
-            if after == NULL or (after[0] != one and after[0] != other):
+        while end - at > MARGIN:
+            after = quick_integer(at, &ids[0])
+            if after == NULL or self.roles[after[0]] != SEPARATOR:
                 break
-            after = short_integer(after + 1, &ids[1])
-            if after == NULL:
-                break
-            after += after[0] == c"\r"
-            if after[0] != c"\n" or min(ids[0], ids[1]) < low or max(ids[0], ids[1]) > high:
+            after = quick_integer(after + 1, &ids[1])
+            if after != NULL and after[0] != c"\n":
+                after = self.plain_end(after, end)
+            if after == NULL or min(ids[0], ids[1]) < low or max(ids[0], ids[1]) > high:
                 break
             at, ids, rows = after + 1, ids + 2, rows + 1
         tally.rows += rows
         tally.lines += rows
         return at
+
+    cdef inline Text plain_names(
+        self, Text at, Text end, uint8_t *blob, int64_t *offsets, Tally *tally
+    ) noexcept nogil:
+        """Rows that start with two words."""
+        cdef Text middle, after
+        while end - at > MARGIN and not self.roles[at[0]] and not self.repeats_header(at, end):
+            middle = quick_name(at, end, self.delimiter, blob + offsets[0])
+            if middle == NULL or self.roles[middle[0]] != SEPARATOR or self.roles[middle[1]]:
+                break
+            offsets[1] = offsets[0] + (middle - at)
+            after = quick_name(middle + 1, end, self.delimiter, blob + offsets[1])
+            if after == NULL:
+                break
+            offsets[2] = offsets[1] + (after - middle - 1)
+            after = after if after[0] == c"\n" else self.plain_end(after, end)
+            if after == NULL:
+                break
+            at, offsets = after + 1, offsets + 2
+            tally.rows += 1
+            tally.lines += 1
+        return at
+
+    cdef inline Text plain_end(self, Text at, Text end) noexcept nogil:
+        """After two ids: the LF that ends a row with nothing to check in it, or else NULL."""
+        cdef Py_ssize_t fields = 2
+        if self.roles[at[0]] == SEPARATOR and not self.count_zeros:
+            while end - at > 2 and self.roles[at[0]] <= SEPARATOR:
+                fields += self.roles[at[0]]
+                at += 1
+        at += at[0] == c"\r"
+        return at if at[0] == c"\n" and fields <= self.width else NULL
 
     cdef bint is_marked_row(self, Text at, Text end, Tally *tally) noexcept nogil:
         """Whether a line that starts like a comment is a row. One that might be is tallied."""
@@ -324,6 +391,9 @@ cdef class Scanner:
         offsets[0] = 0
         with nogil:
             while status == DONE and at < end:
+                if self.plain:
+                    at = self.plain_names(at, end, &blob[0], &offsets[2 * tally.rows], &tally)
+                    size = offsets[2 * tally.rows]
                 row, lines = at, tally.lines
                 status = self.read_row(&at, end, ids, &tally)
                 if status != DONE or ids[0].start == NULL:

@@ -75,7 +75,6 @@ def scan(blocks: Iterable[bytes], layout: Layout, keep: Keep, name: str) -> Tall
         values = np.empty(most, np.int64)
         status, used, counts = scanner.integers(block, values)
         ids = narrowed(values[: 2 * counts["rows"]])
-        ids = ids.copy() if ids.dtype == np.int64 else ids
         if status == _rows.NOT_INTEGER and not layout.bounds:
             blob = np.empty(len(block) + 1, np.uint8)
             offsets = np.empty(most, np.int64)
