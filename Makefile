@@ -9,6 +9,10 @@ demo: build
 	$(BIN)/psacert encode examples/hubs.edges -f -o build/demo/hubs.psac
 	$(BIN)/psacert decode build/demo/hubs.psac -f -o build/demo/colors.tsv
 	$(BIN)/psacert verify build/demo/hubs.psac --graph examples/hubs.edges
+	$(BIN)/psacert encode examples/hubs.edges --spare 1 --palette min -f -o build/demo/spare.psac
+	$(BIN)/psacert decode build/demo/spare.psac -q -f -o build/demo/before.tsv
+	$(BIN)/psacert decode build/demo/spare.psac --keep build/demo/before.tsv --withdraw 2 \
+	  -f -o build/demo/after.tsv
 
 test: lint
 	$(BIN)/pytest -q -n auto

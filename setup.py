@@ -8,21 +8,30 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 sanitize = os.environ.get("PSACERT_SANITIZE") == "1"
-# Fused multiply-adds round differently, and the failure bound is written to files.
-flags = ["-O2", "-g0", "-ffp-contract=off"]
-if sanitize:
-    flags = ["-O1", "-g", "-fsanitize=address,fuzzer-no-link"]
+
+
+class Build(build_ext):
+    def build_extensions(self) -> None:
+        # Fused multiply-adds round differently, and the failure bound is written to files.
+        flags = ["-O2", "-g0", "-ffp-contract=off"]
+        if self.compiler.compiler_type == "msvc":
+            flags = ["/O2", "/fp:strict", "/utf-8"]
+        elif sanitize:
+            flags = ["-O1", "-g", "-fsanitize=address,fuzzer-no-link"]
+        for extension in self.extensions:
+            extension.extra_compile_args = flags
+        super().build_extensions()
+
 
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=flags)
+    Extension(".".join(path.with_suffix("").parts), [path.as_posix()])
     for path in sorted(Path("psacert").rglob("*.pyx"))
 ]
 # Cython's own support code, compiled once here and not again in every kernel.
-shared = Extension(
-    "psacert.runtime._cython", ["psacert/runtime/_cython.c"], extra_compile_args=flags
-)
+shared = Extension("psacert.runtime._cython", ["psacert/runtime/_cython.c"])
 setup(
     ext_modules=cythonize(
         [shared, *kernels],
@@ -37,5 +46,6 @@ setup(
             "auto_pickle": False,
         },
     ),
+    cmdclass={"build_ext": Build},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from psacert.model.graph import Graph
     from psacert.model.plan import Plan
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _MODULES = {
     "api.decoding": ("decode", "recover", "write_coloring"),

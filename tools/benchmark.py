@@ -12,9 +12,12 @@ import shutil
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from tools import benchmark_inputs
 from tools.measuring import (
+    IMPORT_IGRAPH,
     PSACERT,
     ROOT,
     Command,
@@ -30,13 +33,15 @@ from tools.measuring import (
 _FURTHER = 4  # certificates beyond the first, in the --count run
 _SMALL = 15_000_000  # bytes of input that NetworkX is given
 _PHASES = ("reading", "order", "budget", "sampling", "conflict", "coloring", "serializing")
-_PEERS = {
-    "rustworkx": "import rustworkx as r; r.graph_greedy_color(r.PyGraph.read_edge_list({!r}))",
-    "igraph": "import igraph; "
-    "igraph.Graph.Read_Edgelist({!r}, directed=False).vertex_coloring_greedy()",
-    "NetworkX": "import networkx as nx; "
-    "nx.greedy_color(nx.read_edgelist({!r}, nodetype=int), 'smallest_last')",
+_PEERS = {  # each prints its number of colors
+    "rustworkx": "import rustworkx as r; "
+    "print(1 + max(r.graph_greedy_color(r.PyGraph.read_edge_list({!r})).values()))",
+    "igraph": IMPORT_IGRAPH + "; g = igraph.Graph.Read_Edgelist({!r}, directed=False); "
+    "print(1 + max(g.vertex_coloring_greedy()))",
+    "NetworkX": "import networkx as nx; g = nx.read_edgelist({!r}, nodetype=int); "
+    "print(1 + max(nx.greedy_color(g, 'smallest_last').values()))",
 }
+_ZONES = "encode --zones --palette min"
 _TIMED = """
 import json, sys
 from psacert import cli
@@ -85,6 +90,7 @@ def commands(graph: Path, work: Path) -> dict[str, Command]:
         "encode": encode("paper"),
         "encode --method lite": encode("lite", "--method", "lite"),
         "encode --best": encode("best", "--best"),
+        _ZONES: encode("zones", "--zones", "--palette", "min"),
         f"encode --count {1 + _FURTHER}": encode("count", "--count", 1 + _FURTHER),
         "decode, paper": decode("paper"),
         "decode, compact": decode("compact"),
@@ -96,25 +102,58 @@ def commands(graph: Path, work: Path) -> dict[str, Command]:
 def phases(command: Command, rounds: int) -> list[str]:
     arguments = [*map(str, python(_TIMED)), *map(str, command[1:]), "-q"]
     runs = [json.loads(subprocess.check_output(arguments, cwd=ROOT)) for _ in range(rounds)]
-    return [f"{statistics.median(each[name] for each in runs):.3f}" for name in _PHASES]
+    return [f"{statistics.median(each.get(name, 0) for each in runs):.3f}" for name in _PHASES]
 
 
-def reading_speeds(graph: Path, work: Path, rounds: int) -> str:
-    """Seconds in the reading phase, for one graph spelled three ways."""
-    spellings = {"integers": "{} {}\n", "text labels": "user{}\tuser{}\n"}
-    spellings["quoted CSV"] = '"User {}, Jr.","User {}, Jr."\n'
-    rows = []
-    for name, row in spellings.items():
-        with open(graph) as lines, open(path := work / "spelled.txt", "w") as out:
-            out.writelines(row.format(*line.split()) for line in lines)
-        encode = [PSACERT, "encode", path, "--method", "lite", "-f", "-o", work / "spelled.psac"]
-        size, seconds = path.stat().st_size, float(phases(encode, rounds)[0])
-        rows.append((name, f"{size / 1e6:.0f}", f"{seconds:.2f}", f"{1e9 * seconds / size:.1f}"))
-    return table(("Ids", "MB", "seconds", "ns per byte"), rows)
+def recoloring(graph: Path, work: Path, rounds: int) -> dict[str, Cost]:
+    """What starts from the certificate or the plan of the main graph."""
+    certificate, colors, others = (
+        work / name for name in ("paper.psac", "colors.tsv", "others.tsv")
+    )
+    decode = [PSACERT, "decode", certificate, "-f", "-o"]
+    run([*decode, colors])
+    with open(colors) as rows, open(others, "w") as out:
+        # No vertex is kept off its own color, so recovery cannot get stuck.
+        out.writelines(f"{label}\t{int(color) + 1}\n" for label, color in map(str.split, rows))
+    run([PSACERT, "encode", graph, "--spare", 2, "--seed", 1, "-f", "-o", work / "spare.psac"])
+    decode, plan = [*decode, work / "out.tsv"], [PSACERT, "plan", graph]
+    spare = [PSACERT, "decode", work / "spare.psac", "-f", "-o", work / "out.tsv"]
+    commands = {
+        "decode": decode,
+        "decode --avoid": [*decode, "--avoid", others],
+        "verify --coloring": [PSACERT, "verify", certificate, "--coloring", colors],
+        "decode, spare 2": spare,
+        "decode --withdraw": [*spare, "--withdraw", "3,7"],
+        "plan --compare": [*plan, "--compare"],
+        "plan --plot": [*plan, "-f", "--plot", work / "plan.png"],
+    }
+    return side_by_side(commands, rounds)
 
 
-def targets(costs: dict[str, dict[str, Cost]], edges: int, start: dict[str, Cost] | None) -> str:
-    main = {name: cost.seconds for name, cost in costs["main"].items()}
+def colors(each: dict[str, Command], work: Path) -> dict[str, int]:
+    decoded = {"encode": "paper", "encode --best": "best", _ZONES: "zones"}
+    counts = {
+        name: _report("decode", work / f"{file}.psac", "-f", "-o", work / "colors.tsv")[
+            "colors_used"
+        ]
+        for name, file in decoded.items()
+    }
+    return counts | {
+        name: int(subprocess.check_output(each[name])) for name in _PEERS if name in each
+    }
+
+
+def _report(*arguments: object) -> dict[str, int]:
+    return json.loads(subprocess.check_output([PSACERT, *map(str, arguments), "--json"]))
+
+
+def targets(
+    costs: dict[str, dict[str, Cost]],
+    edges: int,
+    start: dict[str, Cost] | None,
+    later: dict[str, Cost],
+) -> str:
+    main = {name: cost.seconds for name, cost in (costs["main"] | later).items()}
     peel, lite = main["encode"], main["encode --method lite"]
     peer = min(main[name] for name in _PEERS if name in main)
     memory, tenth = costs["main"]["encode"].megabytes, costs["tenth"]["encode"]
@@ -122,10 +161,15 @@ def targets(costs: dict[str, dict[str, Cost]], edges: int, start: dict[str, Cost
     rows = [
         ("fastest peer / encode", peer / peel, "≥", 8),
         ("fastest peer / lite", peer / lite, "≥", 15),
+        ("fastest peer / --zones --palette min", peer / main[_ZONES], "≥", 4),
         ("lite / zstd -3", lite / main["zstd -3"], "≤", 1),
         ("--best / encode", main["encode --best"] / peel, "≤", 3),
         ("decode, paper / lite", main["decode, paper"] / lite, "≤", 0.5),
         ("decode, compact / lite", main["decode, compact"] / lite, "≤", 0.5),
+        ("--withdraw / decode", main["decode --withdraw"] / main["decode, spare 2"], "≤", 1.2),
+        ("--avoid / decode", main["decode --avoid"] / main["decode"], "≤", 3),
+        ("verify --coloring / decode", main["verify --coloring"] / main["decode"], "≤", 3),
+        ("plan --plot / plan --compare", main["plan --plot"] / main["plan --compare"], "≤", 2),
         ("each further certificate / lite", further / lite, "≤", 0.5),
         ("encode's bytes per edge, beyond 100 MB", (memory - 100) * 1e6 / edges, "≤", 40),
         ("time, main / tenth", peel / tenth.seconds, "≤", 15),
@@ -155,29 +199,43 @@ def main() -> None:
     work = given.work.resolve()
     work.mkdir(parents=True, exist_ok=True)
     paths = inputs(work, given.scale, given.enron)
-    costs, counts, split, start = {}, {}, [], None
+    costs, counts, used, split, later, start = {}, {}, {}, [], {}, None
     for name, path in paths.items():
         each = commands(path, work)
         costs[name] = side_by_side(each, given.rounds)
-        counts[name] = json.loads(
-            subprocess.check_output([PSACERT, "info", "--json", work / "paper.psac"])
-        )
+        counts[name], used[name] = _report("info", work / "paper.psac"), colors(each, work)
+        counts[name]["bytes with zones"] = (work / "zones.psac").stat().st_size
         if name == "main":
-            split = [(f"`{key}`", *phases(each[key], given.rounds)) for key in list(each)[:3]]
+            split = [(f"`{key}`", *phases(each[key], given.rounds)) for key in list(each)[:4]]
+            later = recoloring(path, work, given.rounds)
         if name == "Enron":
             pair = {"Enron": each["encode"], "numpy": python("import numpy")}
             start = side_by_side(pair, 5 * given.rounds)
 
-    def cell(cost: Cost | None) -> str:
-        return f"{cost.seconds:.2f} ({cost.megabytes:.0f})" if cost else ""
+    def rows(found: dict[str, dict], keys: Iterable[str], spell: str = "{}") -> list[Sequence[str]]:
+        return [
+            (key, *(spell.format(each[key]) if key in each else "" for each in found.values()))
+            for key in keys
+        ]
 
-    sizes = [(key, *(f"{each[key]:,}" for each in counts.values())) for key in ("n", "m")]
-    rows = [(key, *(cell(each.get(key)) for each in costs.values())) for key in costs["tenth"]]
+    n = int(2_000_000 * given.scale)
     print(machine() + "\n")
-    print(table(("Seconds (peak MB)", *costs), sizes + rows))
-    print(targets(costs, counts["main"]["m"], start))
+    print(
+        table(
+            ("Seconds (peak MB)", *costs), rows(counts, "nm", "{:,}") + rows(costs, costs["tenth"])
+        )
+    )
+    print(
+        table(
+            ("Colors", *costs),
+            rows(used, used["tenth"], "{:,}") + rows(counts, ["bytes with zones"], "{:,}"),
+        )
+    )
+    print(table(("On `main`", "seconds (peak MB)"), later.items()))
+    print(targets(costs, counts["main"]["m"], start, later))
     print(table(("Seconds by phase", *_PHASES), split))
-    print(reading_speeds(paths["main"], work, given.rounds))
+    print(benchmark_inputs.forms(paths["main"], n, given.rounds))
+    print(benchmark_inputs.formats(work, n * 3 // 20, given.rounds))
 
 
 if __name__ == "__main__":

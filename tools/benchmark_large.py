@@ -57,6 +57,30 @@ def main() -> None:
         ]
     head = ("Edges", "Run", "seconds", "ns per edge", "peak MB", "certificate MB")
     print(f"{machine()}; {n:,} vertices\n\n{table(head, rows, left=2)}")
+    print(many_vertices(work, 4 * n, given.rounds))
+
+
+def many_vertices(work: Path, n: int, rounds: int) -> str:
+    graph = generated(
+        work / f"large-{n}-2.edges", f"shuffled(preferential_attachment({n}, 2, 1), 2)"
+    )
+    file, flags = work / "large.psac", ["--best", "--temp-dir", work, "--max-memory", "4G"]
+    commands = {
+        "`encode --best --temp-dir . --max-memory 4G`": [
+            PSACERT,
+            "encode",
+            graph,
+            *flags,
+            "--seed",
+            1,
+            "-f",
+            "-o",
+            file,
+        ],
+        "`decode -o colors.npy`": [PSACERT, "decode", file, "-f", "-o", work / "colors.npy"],
+    }
+    head = (f"{n:,} vertices, {2 * n:,} edges", "seconds (peak MB)")
+    return table(head, side_by_side(commands, rounds).items())
 
 
 if __name__ == "__main__":

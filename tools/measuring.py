@@ -23,12 +23,18 @@ from psacert.runtime.progress import Phase, watching
 ROOT = Path(__file__).resolve().parent.parent
 PSACERT = str(Path(sys.executable).with_name("psacert"))
 
+# Without this, igraph would spend half a second on importing matplotlib.
+IMPORT_IGRAPH = "import sys; sys.modules['matplotlib'] = None; import igraph"
+
 Command = Sequence[object]
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the peak of the largest process
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} ({self.megabytes:,.0f})"
 
 
 @contextmanager

@@ -10,58 +10,54 @@ import lzma
 import sys
 from pathlib import Path
 from statistics import mean
-
-import networkx as nx
-import numpy as np
-import zstandard
+from typing import Any
 
 import psacert
 from psacert.codec import edge_codecs, label_codecs
 from psacert.model import edges
 from psacert.readers.sources.source import Source
+from tools import peers
 from tools.measuring import table
 
 _SEEDS = range(10)
 _HEAD = (
-    "Graph", "m", "labels, bits", "paper (lengths / lists / edges)", "compact (edges)",
-    "--best (lengths / edges)", "colors", "xz", "whole graph", "one coloring (colors)",
+    "Graph", "m", "labels", "paper", "compact", "--best", "--zones", "--spare 1",
+    "--zones --palette min", "one coloring", "whole graph", "xz",
 )  # fmt: skip
 
 
-def certificates(graph: psacert.Graph, sections: str, **choices: object) -> tuple[str, float]:
-    """The mean bytes with some sections' mean bits, and the mean number of colors recovered."""
-    coding = "compact" if choices else "paper"
+def measure(graph: psacert.Graph, **choices: Any) -> tuple[float, float]:
+    """The mean bytes, and the mean number of colors recovered."""
     plan = psacert.plan(graph, **choices)
     drawn = [psacert.sample(graph, plan, seed=seed) for seed in _SEEDS]
-    reports = [psacert.info(psacert.dumps(each, coding=coding)) for each in drawn]
-    bits = [{part["name"]: part["bits"] for part in report["sections"]} for report in reports]
-    parts = " / ".join(f"{mean(each[name] for each in bits):,.0f}" for name in sections.split())
-    size = mean(report["file_bytes"] for report in reports)
-    return f"**{size:,.0f}** ({parts})", mean(psacert.recover(each).colors_used for each in drawn)
+    sizes = (len(psacert.dumps(each, coding="compact" if choices else "paper")) for each in drawn)
+    return mean(sizes), mean(psacert.recover(each).colors_used for each in drawn)
+
+
+def whole_graph(graph: psacert.Graph) -> int:
+    """The labels, and every edge under psacert's own `gaps` codec."""
+    labels = label_codecs.write(graph.labels)[1]
+    return len(labels) + len(edge_codecs.write_places(edges.directed_keys(graph.edges)))
 
 
 def row(path: Path, graph: psacert.Graph) -> list[str]:
-    labels = len(label_codecs.write(graph.labels)[1])
     with open(path, "rb") as file:
         text = b"".join(Source(file, str(path)).chunks())
-    whole = edge_codecs.write_places(edges.directed_keys(graph.edges))
-    network = nx.empty_graph(graph.n)
-    network.add_edges_from(graph.edges.tolist())
-    greedy = nx.greedy_color(network, "smallest_last")
-    used = max(greedy.values()) + 1
-    colors = np.array([greedy[v] for v in range(graph.n)], np.min_scalar_type(used))
-    best, recovered = certificates(graph, "lengths edges", best=True)
+    colors, stored = peers.stored(graph)
+    counted = "{:,.0f} ({:,.0f})".format
     return [
-        path.name if len(path.name) < 30 else path.name[:27] + "...",
+        path.name if len(path.name) < 25 else path.name[:21] + "...",
         f"{graph.m:,}",
-        f"{8 * labels:,}",
-        certificates(graph, "lengths lists edges")[0],
-        certificates(graph, "edges", coding="compact")[0],
-        best,
-        f"{recovered:,.0f}",
+        f"{len(label_codecs.write(graph.labels)[1]):,}",
+        f"{measure(graph)[0]:,.0f}",
+        f"{measure(graph, coding='compact')[0]:,.0f}",
+        counted(*measure(graph, best=True)),
+        counted(*measure(graph, zones=True)),
+        f"{measure(graph, spare=1)[0]:,.0f}",
+        counted(*measure(graph, zones=True, palette="min")),
+        counted(stored, colors),
+        f"{whole_graph(graph):,}",
         f"{len(lzma.compress(text, preset=9)):,}",
-        f"{labels + len(whole):,}",
-        f"{labels + len(zstandard.compress(colors.tobytes(), 19)):,} ({used})",
     ]
 
 

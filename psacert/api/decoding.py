@@ -1,7 +1,8 @@
 """From a certificate to a coloring, and to a file of it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -105,16 +106,27 @@ def recover(
 
 
 def write_coloring(
-    coloring: Coloring, target: files.Target, *, format: str | None = None, force: bool = True
+    coloring: Mapping[Any, int],
+    target: files.Target,
+    *,
+    format: str | None = None,
+    force: bool = True,
 ) -> None:
     """Write a row for each vertex to a path or a binary file.
 
     Args:
+        coloring: a `Coloring`, or any mapping from label to color. Rows are in label order.
         format: "tsv", "csv", "json" or "npy". By default the path's extension, or else "tsv".
         force: replace a file that exists.
     """
     if not isinstance(coloring, Coloring):
-        raise OptionError(f"expected a Coloring, not {type(coloring).__name__}")
+        if not hasattr(coloring, "items"):
+            raise OptionError(
+                f"expected a mapping from label to color, not {type(coloring).__name__}"
+            )
+        from psacert.readers.colorings import coloring_of
+
+        coloring = coloring_of(coloring)
     colorings.write(coloring, target, coloring_format(target, format), force)
 
 

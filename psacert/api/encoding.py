@@ -128,7 +128,7 @@ def prepared(
     if not plan:
         settings = settle(**choices, spilled=spill)
     coding = choices["coding"] or ("compact" if zoned else settings.coding)
-    with placement.graph(source, reading, spill) as graph:
+    with memory.limited(placement.max_memory), placement.graph(source, reading, spill) as graph:
         labels = partial(content.labels_section, graph.labels)
         # Much of planning keeps to one thread, and it needs less memory than what follows.
         coded = parallel.ahead(labels) if graph.n > 1 << 16 else cache(labels)

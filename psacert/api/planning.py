@@ -13,7 +13,7 @@ from psacert.planning import forecasts
 from psacert.planning.orders import Orders
 from psacert.planning.planner import fit, make_plan
 from psacert.planning.settings import Settings, settle
-from psacert.runtime import files, options, parallel
+from psacert.runtime import files, memory, options, parallel
 from psacert.runtime.progress import phase
 
 
@@ -31,6 +31,7 @@ def plan(
     zones: bool = False,
     spare: int | None = None,
     preset: ColorSource | None = None,
+    max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Plan:
     """Choose an order and a list length for each vertex.
@@ -50,11 +51,12 @@ def plan(
             `zones`, and adds as many colors to the default palette.
         preset: colors that some vertices must get, in the forms of `recover`'s `avoid`. It
             implies `zones`.
+        max_memory: refuse a graph, or lists, that would need more; by default, what is free.
 
     Raises:
         PlanError: the palette is too small. It names the smallest that works. Or presets clash.
     """
-    with parallel.using(threads):
+    with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
         settings = settle(
             method=method, budgets=budgets, coding=coding, best=best, delta=delta, alpha=alpha,
@@ -72,6 +74,7 @@ def forecast(
     plan: Plan | None = None,
     *,
     coding: str = "paper",
+    max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Report:
     """What `plan`, by default the paper's, is expected to give in `coding`. Nothing is drawn.
@@ -79,7 +82,7 @@ def forecast(
     Returns what `psacert plan --json` prints.
     """
     options.one_of("coding", coding, options.CODINGS)
-    with parallel.using(threads):
+    with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
         return forecasts.forecast(graph, fitted(plan or _new_plan(graph), graph), coding)
 
@@ -93,6 +96,7 @@ def compare(
     alpha: float | None = None,
     palette: int | str | None = None,
     plan_seed: int | None = None,
+    max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> list[Report]:
     """The lists and expected sizes of each method; the arguments are those of `plan`.
@@ -108,8 +112,10 @@ def compare(
         palette=palette,
         plan_seed=plan_seed,
     )
-    with parallel.using(threads):
-        return forecasts.compare(as_graph(graph), settings)
+    with memory.limited(max_memory), parallel.using(threads):
+        graph = as_graph(graph)
+        with phase("comparing"):
+            return forecasts.compare(graph, settings)
 
 
 def plot_forecast(
@@ -119,6 +125,7 @@ def plot_forecast(
     *,
     coding: str = "paper",
     force: bool = True,
+    max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> None:
     """Draw exposures, list lengths, expected bits by section, and file size against palette.
@@ -130,7 +137,7 @@ def plot_forecast(
     from psacert.writers import plots
 
     options.one_of("coding", coding, options.CODINGS)
-    with parallel.using(threads), phase("plotting"):
+    with memory.limited(max_memory), parallel.using(threads), phase("plotting"):
         graph = as_graph(graph)
         plan = fitted(plan or _new_plan(graph), graph)
         report, curves = forecasts.sizes(graph, plan, coding), forecasts.by_palette(graph, plan)

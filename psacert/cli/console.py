@@ -2,15 +2,19 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any, TextIO
 
 from psacert.cli.parameters import Flags
+from psacert.cli.reports import INDENT
 from psacert.errors import FileError, OptionError
 from psacert.model.provenance import Report
 from psacert.runtime import files, parallel
+
+_TABLE = re.compile(r"\S {2,}\S.* {2,}\S")  # its columns would not survive a break
 
 
 class Console:
@@ -75,15 +79,42 @@ class Console:
 
             _print([json.dumps(report)], sys.stdout)
         elif is_data and not self._data_on_stdout and not (self.quiet and self._outputs):
-            _print(lines(report), sys.stdout)
+            _print(_wrapped(lines(report), sys.stdout), sys.stdout)
         elif not self.quiet:
-            _print(lines(report), sys.stderr)
+            _print(_wrapped(lines(report), sys.stderr), sys.stderr)
 
 
 def _binary(stream: TextIO | None, name: str) -> IO[bytes]:
     if stream is None:
         raise FileError(f"standard {name} is closed")
     return stream.buffer
+
+
+def _wrapped(lines: Sequence[str], stream: IO[str] | None) -> list[str]:
+    """To the terminal's width, or else to 80 columns. A row goes on under its own text."""
+    width = 80
+    with suppress(OSError, ValueError):
+        columns = os.environ.get("COLUMNS") or (stream and os.get_terminal_size(stream.fileno())[0])
+        width = int(columns or width)
+    width, wrapped = max(width, 40), []
+    for line in map(files.printable, lines):
+        is_row = line[INDENT - 1 : INDENT] == " " and line[INDENT : INDENT + 1] != " "
+        indent = INDENT if is_row and not line[:1].isupper() else 0
+        while (
+            len(line) > width
+            and not _TABLE.search(line, indent)
+            and (cut := _break(line, indent, width))
+        ):
+            wrapped.append(line[:cut])
+            line = " " * indent + line[cut + 1 :]
+        wrapped.append(line)
+    return wrapped
+
+
+def _break(line: str, indent: int, width: int) -> int:
+    """After a clause, if that leaves the line half full; else after a word. 0 if there is none."""
+    clause = max(line.rfind(mark + " ", width // 2, width + 1) for mark in ",;:") + 1
+    return max(clause or line.rfind(" ", indent + 1, width + 1), 0) or max(line.find(" ", width), 0)
 
 
 def _print(lines: Sequence[str], stream: IO[str] | None) -> None:

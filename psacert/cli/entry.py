@@ -6,8 +6,8 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
@@ -24,7 +24,7 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, and the work is done in arrays.
     gc.set_threshold(100_000)
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _unwind)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -42,36 +42,38 @@ def run() -> NoReturn:
 def main(arguments: Sequence[str]) -> int:
     spelling = as_flags.set(True)
     try:
-        with _warnings_last():
-            return _dispatch(arguments)
-    except BrokenPipeError:
-        return 128 + signal.SIGPIPE
-    except KeyboardInterrupt:
-        return _fail("interrupted", 128 + signal.SIGINT)
-    except _Signaled as signaled:
-        return 128 + int(signaled.args[0])
-    except MemoryError:
-        return _fail("out of memory; --max-memory with --method lite encodes from disk", 1)
-    except (PsacertError, OSError) as error:
-        statuses: dict[type, int] = {OptionError: 2, TimeLimitError: 3}
-        return _fail(str(error), statuses.get(type(error), 1))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GraphWarning)
+            status, problem = _outcome(arguments)
     finally:
         as_flags.reset(spelling)
+    # A doubt about how the graph was read is too important for -q to hide.
+    doubts = dict.fromkeys(f"warning: {each.message}" for each in caught)
+    for line in ["; ".join([problem, *doubts])] if problem else doubts:
+        _say(line)
+    return status
 
 
-@contextmanager
-def _warnings_last() -> Iterator[None]:
-    """A doubt about how the graph was read is too important for -q or a failure to hide."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", GraphWarning)
-        try:
-            yield
-        finally:
-            for text in dict.fromkeys(str(each.message) for each in caught):
-                _fail(f"warning: {text}", 0)
+def _outcome(arguments: Sequence[str]) -> tuple[int, str]:
+    """The exit status, and what to say if it is not 0."""
+    try:
+        return _dispatch(arguments)
+    except BrokenPipeError:
+        return 128 + getattr(signal, "SIGPIPE", 13), ""
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT, "interrupted"
+    except _Signaled as signaled:
+        return 128 + int(signaled.args[0]), ""
+    except MemoryError:
+        return 1, "out of memory; --max-memory with --method lite encodes from disk"
+    except ImportError as error:  # as under a limit on address space
+        return 1, f"cannot load a library: {(str(error).strip().splitlines() or [''])[-1]}"
+    except (PsacertError, OSError) as error:
+        statuses: dict[type, int] = {OptionError: 2, TimeLimitError: 3}
+        return statuses.get(type(error), 1), str(error)
 
 
-def _dispatch(arguments: Sequence[str]) -> int:
+def _dispatch(arguments: Sequence[str]) -> tuple[int, str]:
     import click
 
     from psacert.cli.commands import psacert
@@ -80,23 +82,22 @@ def _dispatch(arguments: Sequence[str]) -> int:
         with psacert.make_context("psacert", list(arguments)) as context:
             psacert.invoke(context)
     except click.exceptions.Exit as request:
-        return request.exit_code
+        return request.exit_code, ""
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
-        return 2
+        return 2, ""
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "psacert"
-        return _fail(f"{' '.join(error.format_message().split())} See {command} --help.", 2)
-    return 0
+        return 2, f"{' '.join(error.format_message().split())} See {command} --help."
+    return 0, ""
 
 
-def _fail(message: str, status: int) -> int:
+def _say(message: str) -> None:
     from psacert.runtime.files import printable
 
     if sys.stderr:
         with suppress(OSError):
             print(f"psacert: {printable(message)}", file=sys.stderr)
-    return status
 
 
 def _unwind(number: int, frame: FrameType | None) -> NoReturn:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from psacert.model.provenance import Report, edge_list_bits, width
 
+INDENT = 12
+
 _MOST_FILES = 3
 _CHECKS = {
     "file": "the checksum and every rule of the format hold",
@@ -94,6 +96,7 @@ def certificate(report: Report) -> list[str]:
 def forecast(report: Report) -> list[str]:
     audit, dense = report["audit"], report["dense_exposure"]
     tail = f"P95 {report['list_p95']:g}, P99 {report['list_p99']:g}, most {report['list_max']:,}"
+    kept = report["expected_conflict_edges"]
     spread = report["concentration"]
     within = f"within {spread['deviation']:,.0f} of that in {spread['confidence']:.0%} of draws"
     size = f"about {report['expected_file_bytes']:,} bytes, {report['coding']} coding"
@@ -102,10 +105,7 @@ def forecast(report: Report) -> list[str]:
         *_input(report["input"]),
         *_planned(report),
         _row("lists", f"{_mean_list(report)} ({tail}), {report['list_volume']:,} in all"),
-        _row(
-            "edges kept",
-            f"{_kept(report['expected_conflict_edges'], report['m'])}; provably {within}",
-        ),
+        _row("edges kept", _kept(kept, report["m"]) + f"; provably {within}" * (kept > 0)),
         *_choice(report),
         _row("file", size),
         _row("ratios", "idealized {}, real {}".format(*ratios)),
@@ -138,15 +138,17 @@ def _comparison(methods: Sequence[Report]) -> list[str]:
             else each["method"],
             "order": each["order"],
             "Q": f"{each['palette']:,}",
-            "mean list": f"{each['list_mean']:.2f}",
+            "list": f"{each['list_mean']:.2f}",
             "P99": f"{each['list_p99']:.0f}",
-            "edges kept": f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
-            "idealized": _ratio(each["expected_ideal_ratio"]),
+            "kept": f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
+            "ideal": _ratio(each["expected_ideal_ratio"]),
             "bytes": f"{each['expected_file_bytes']:,}",
             "failure": f"{each['failure_bound']:.2g}",
         }
         for each in methods
     ]
+    if len({row["Q"] for row in rows}) == 1:  # which is then the plan's, above
+        rows = [{key: cell for key, cell in row.items() if key != "Q"} for row in rows]
     return _table([list(rows[0]), *(list(row.values()) for row in rows)], left=2)
 
 
@@ -263,7 +265,7 @@ def _name(output: str) -> str:
 
 
 def _row(label: str, text: str) -> str:
-    return f"{label:<12}{text}"
+    return f"{label:<{INDENT}}{text}"
 
 
 def _table(rows: Sequence[Sequence[str]], left: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import monotonic
 
 from psacert.runtime import progress
@@ -56,10 +56,12 @@ def showing_progress() -> Iterator[None]:
                 done.wait(0.1)
 
     thread = threading.Thread(target=show, daemon=True)
-    thread.start()
+    with suppress(RuntimeError):  # the system has no thread to spare
+        thread.start()
     try:
         with progress.watching(watch):
             yield
     finally:
         done.set()
-        thread.join()
+        if thread.is_alive():
+            thread.join()

@@ -59,9 +59,13 @@ def read(data: memoryview, limit: int) -> Certificate | Plan:
         )
         need += len(data) + label_codecs.memory_need(codec, memoryview(payload))
         need += file.zoning.counts.memory_need if file.zoning else 0
-        memory.require(need, limit, "decoding this file")
+
+        def require(more: int) -> None:
+            memory.require(need + more, limit, "decoding this file")
+
+        require(0)
         memory.require_vertices(header.n)
-        labels = label_codecs.read(codec, memoryview(payload), header.n)
+        labels = label_codecs.read(codec, memoryview(payload), header.n, require)
         zones, lengths = _read_lengths(file)
         if file.zoning and not zones:
             file = outline(data, skip_zones=True)

@@ -1,11 +1,14 @@
 """The codecs of the `labels` section."""
 
-from itertools import pairwise
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise, starmap
+from typing import Any
 
 import msgpack
 import numpy as np
 
-from psacert.codec import _streams, frames
+from psacert.codec import _streams, _values, frames
 from psacert.errors import DamagedError
 from psacert.model.labels import (
     BIG_INTEGER,
@@ -15,15 +18,15 @@ from psacert.model.labels import (
     Labels,
     TextLabels,
     labels_of,
-    sort_key,
 )
 from psacert.runtime.texts import Texts
 
 INTEGERS, TEXT, VALUES = 1, 2, 3
 NAMES = {INTEGERS: "integers", TEXT: "text", VALUES: "values"}
 
-# Bytes of memory for each byte of content: copies of the text, or Python objects and sort keys.
-_EXPANSION = {TEXT: 8, VALUES: 250}
+_KINDS = (int, str, tuple)
+_BYTES_PER_BYTE = 8  # of content: its copies, and text as Python holds it at worst
+_BYTES_PER_VALUE = 100  # a Python object, and a reference to it
 
 
 def write(labels: Labels) -> tuple[int, bytes]:
@@ -36,17 +39,22 @@ def write(labels: Labels) -> tuple[int, bytes]:
 
 
 def memory_need(codec: int, payload: memoryview) -> int:
-    return 0 if codec == INTEGERS else _EXPANSION[codec] * frames.content_size(payload, "labels")
+    """Before they are decompressed, which shows what their objects will take besides."""
+    return 0 if codec == INTEGERS else _BYTES_PER_BYTE * frames.content_size(payload, "labels")
 
 
-def read(codec: int, payload: memoryview, n: int) -> Labels:
+def read(codec: int, payload: memoryview, n: int, require: Callable[[int], None]) -> Labels:
+    """`require` refuses a need of so many more bytes."""
     if codec == INTEGERS:
         values = np.empty(n, np.int64)
         if fault := _streams.read_labels(payload, values):
             raise DamagedError(f"section labels {fault}")
         return IntegerLabels(values)
     content = frames.decompress(payload, "labels")
-    return _read_text(content, n) if codec == TEXT else _read_values(content, n)
+    if codec == TEXT:
+        return _read_text(content, n)
+    require(_BYTES_PER_VALUE * _values.count(content))
+    return _read_values(content, n)
 
 
 def _read_text(content: bytes, n: int) -> Labels:
@@ -72,9 +80,18 @@ def _read_values(content: bytes, n: int) -> Labels:
     if type(values) is not tuple or len(values) != n:
         raise DamagedError(f"section labels does not hold exactly {n:,} labels")
     _check_values(values, 0)
-    if any(a >= b for a, b in pairwise(map(sort_key, values))):
+    if not all(starmap(_precedes, pairwise(values))):
         raise DamagedError("the labels are repeated or out of order")
     return labels_of(values)
+
+
+def _precedes(a: Any, b: Any) -> bool:
+    """The order of `sort_key`, without its copy of each label."""
+    with suppress(TypeError):
+        return bool(a < b)
+    while type(a) is type(b) is tuple:
+        a, b = next((x, y) for x, y in zip(a, b, strict=False) if x != y)
+    return _KINDS.index(type(a)) < _KINDS.index(type(b))
 
 
 def _big_integer(code: int, data: bytes) -> int:

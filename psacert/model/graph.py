@@ -12,7 +12,7 @@ import numpy as np
 from psacert.model import edges, lists
 from psacert.model.edges import EdgeStore
 from psacert.model.labels import IntegerLabels, Labels
-from psacert.runtime.arrays import I64, U32, U64, Mask, frozen
+from psacert.runtime.arrays import I64, U32, U64, Mask, frozen, same
 from psacert.runtime.files import File
 
 
@@ -102,6 +102,19 @@ class Graph:
         numbers = np.where(chosen, np.cumsum(chosen, dtype=np.int32), 0) - 1
         keys = np.concatenate(list(self.store.fold(edges.renumbered, numbers)))
         return of_keys(np.flatnonzero(chosen), keys)
+
+    def __eq__(self, other: object) -> bool:
+        """By labels and edges, however they were read. Edges on disk go by their fingerprint."""
+        if not isinstance(other, Graph):
+            return NotImplemented
+        if not same(*((each.fingerprint, each.labels, each.degrees) for each in (self, other))):
+            return False
+        return not (self.in_memory and other.in_memory) or np.array_equal(
+            self.edge_keys, other.edge_keys
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
 
     def __repr__(self) -> str:
         return f"<Graph n={self.n} m={self.m}>"

@@ -6,7 +6,7 @@ from functools import cached_property
 from psacert.model.labels import Labels
 from psacert.model.provenance import Extras, Provenance
 from psacert.model.zones import Zones
-from psacert.runtime.arrays import U32, frozen, inverse
+from psacert.runtime.arrays import U32, frozen, inverse, same
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +59,18 @@ class Plan:
     def spare(self) -> int | None:
         """The spare that each of its certificates will have at least, if it promises one."""
         return None if self.zones is None else self.zones.spare
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Plan):
+            return NotImplemented
+        return same(self._content(), other._content())
+
+    def __hash__(self) -> int:
+        return hash((self.provenance.fingerprint, self.palette, self.list_volume))
+
+    def _content(self) -> tuple[object, ...]:
+        arrays = self.labels, self.budgets, self.ranks, self.zones
+        return self.provenance, self.palette, self.extras, *arrays
 
     def __repr__(self) -> str:
         return f"<Plan n={self.n} palette={self.palette} list_volume={self.list_volume}>"

@@ -8,9 +8,11 @@ import numpy as np
 from psacert.model.labels import IntegerLabels, Label, Labels, MixedLabels
 from psacert.runtime.texts import Texts
 
-# A spreadsheet runs a cell that starts with =. After + - or @ it takes a call or a link to do
-# harm, so names such as @alice and -1 are left alone.
-_FORMULA = re.compile(r"'*[\0- ]*(?:=|[-+@].*[(|!])", re.DOTALL)
+# A spreadsheet runs a cell that starts with = + - or @. A signed number and a handle such as @ann
+# can do no harm, and are left alone.
+_FORMULA = re.compile(
+    r"'*[\0- ]*(?![-+](?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?\Z|[-+]\Z|@[\w.]*\Z)[-+@=＝＋－＠]"
+)
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,18})(?:\.0*)?")
 _LIKE_JSON = re.compile(r'-?\d+\Z|["\[]')
 
@@ -48,7 +50,7 @@ def are_plain(texts: Texts, separator: str) -> bool:
     if any(mark.encode() in data for mark in ('"', "\n", "\r", "\ufeff", separator)):
         return False
     first, last = texts.blob[texts.offsets[:-1]], texts.blob[texts.offsets[1:] - 1]
-    return not (np.isin(first, list(b"'=+-@")) | (first <= 32) | (last <= 32)).any()
+    return not (np.isin(first, list(b"'=+-@\xef")) | (first <= 32) | (last <= 32)).any()
 
 
 def labels_named(texts: list[str], labels: Labels) -> list[Label]:

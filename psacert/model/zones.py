@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psacert.runtime.arrays import U32, Mask, frozen
+from psacert.runtime.arrays import U32, Mask, frozen, same
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,15 @@ class Zones:
     def __post_init__(self) -> None:
         for array in (self.starts, self.sizes, self.is_pinned, self.of):
             frozen(array)
+
+    def __eq__(self, other: object) -> bool:
+        """By what each vertex gets, however the zones are numbered."""
+        if not isinstance(other, Zones):
+            return NotImplemented
+        return same(*((z.spare, z.starts[z.of], z.sizes[z.of], z.pinned) for z in (self, other)))
+
+    def __hash__(self) -> int:
+        return hash((self.spare, len(self.of)))
 
     def __len__(self) -> int:
         return len(self.starts)

@@ -55,6 +55,7 @@ def build(sources: Sequence[files.File], asked: Request, spill: Spill, runner: R
     with phase("sorting"):
         runs, loops = sorting.make_runs(parts, ids, numbering, spill, runner)
         del ids, numbering
+    with phase("merging"):
         store = sorting.merge(runs, spill, runner)
         rows = sum(batch.rows for part in parts for batch in part.batches)
         return graph_of(labels, store, entries, warnings + guesses, rows, loops, len(store.files))

@@ -20,7 +20,7 @@ from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import BLOCK, Source, whole_lines
 from psacert.readers.tables import rows
 from psacert.readers.tables.head import Table, survey
-from psacert.runtime import files, parallel
+from psacert.runtime import files, parallel, progress
 from psacert.runtime.texts import Texts
 
 
@@ -114,7 +114,9 @@ def scan(
         part, read = _run(partial(read_files, sources, asked), spill)
         return _union([part], spill), [part], read
     cuts = [_cut(source, asked, runner, spill.limit) for source in sources]
-    outcomes = runner.map(_run, [shard for cut in cuts if cut for shard in cut.shards], spill)
+    shards = [shard for cut in cuts if cut for shard in cut.shards]
+    # A lone shard counts its own bytes.
+    outcomes = progress.counted(runner.map(_run, shards, spill), len(shards) * (len(shards) > 1))
     parts: list[Part] = []
     entries: list[Entry] = []
     for source, cut in zip(sources, cuts, strict=True):

@@ -14,7 +14,7 @@ from psacert.partitioned.scanning import Batch, Part
 from psacert.partitioned.storage import Spill, Stored
 from psacert.readers.collector import Chunk, Ids
 from psacert.readers.numbering import Keyer, Numbering, merged
-from psacert.runtime import parallel
+from psacert.runtime import parallel, progress
 from psacert.runtime.arrays import U64, distinct
 
 _R = TypeVar("_R")
@@ -39,6 +39,9 @@ class _Blocks:
     """Some partitions' keys, read a block at a time wherever this is iterated."""
 
     files: Sequence[Stored]
+
+    def __len__(self) -> int:
+        return sum(-(-stored.size // _BLOCK) for stored in self.files)
 
     def __iter__(self) -> Iterator[U64]:
         for stored in self.files:
@@ -78,7 +81,8 @@ def make_runs(
     # Each run can hide `stride` keys from the samples. Together that is half a partition.
     stride = max(1, spill.keys // (2 * len(jobs) + 1))
     runs, loops = [], 0
-    for index, (run, count) in enumerate(runner.map(_make_run, jobs, keyer, stride, spill)):
+    made = runner.map(_make_run, jobs, keyer, stride, spill)
+    for index, (run, count) in enumerate(progress.counted(made, len(jobs))):
         jobs[index][0].chunks[0][0].remove()
         runs.append(run)
         loops += count
@@ -89,7 +93,8 @@ def merge(runs: list[Run], spill: Spill, runner: Runner) -> EdgesOnDisk:
     samples = np.sort(np.concatenate([np.empty(0, np.uint64), *(run.samples for run in runs)]))
     step = spill.keys // runs[0].stride if runs else 1
     bounds = [0, *np.unique(samples[step::step]).tolist(), 2**64]
-    files = list(runner.map(_make_partition, pairwise(bounds), runs, spill))
+    made = runner.map(_make_partition, pairwise(bounds), runs, spill)
+    files = list(progress.counted(made, len(bounds) - 1))
     for run in runs:
         run.keys.remove()
     return EdgesOnDisk(files, spill, runner)

@@ -7,7 +7,7 @@ cdef enum:
     TABLE = 64  # ρ is looked up, not computed, for lists shorter than this
 
 # Probabilities are added as multiples of 2⁻⁴⁰, so that no order of adding changes the sum.
-UNIT = 1 << 40
+UNIT = 1ULL << 40
 cdef double unit = UNIT
 
 

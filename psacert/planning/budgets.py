@@ -10,6 +10,7 @@ import numpy as np
 
 from psacert.model.graph import Graph
 from psacert.planning.orders import Order
+from psacert.runtime import memory
 from psacert.runtime.arrays import F64, U32, Array, counts_of, looked_up
 
 # Two logarithms this close, relatively, are too close for floats to rank.
@@ -81,6 +82,7 @@ def optimal(b: int, palette: int, allowance: Allowance) -> int:
 
 def failure_depths(b: int, palette: int, longest: int) -> F64:
     """-log(C(b, ℓ) / C(Q, ℓ)) for ℓ from 1 to `longest`; infinite once ℓ is above b."""
+    memory.require_for_lists(8 * longest + 32 * min(b, longest), longest)
     depths = np.full(longest, np.inf)
     left = b - np.arange(min(b, longest))
     depths[: len(left)] = np.cumsum(np.log1p((palette - b) / left))

@@ -10,7 +10,7 @@ from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.provenance import width
 from psacert.planning import _expectation
-from psacert.runtime import parallel
+from psacert.runtime import memory, parallel
 from psacert.runtime.arrays import F64, U32, U64, Array
 
 _SPANS = 33
@@ -108,6 +108,7 @@ def _expect(
 def falling_logs(lengths: U32, palette: int) -> F64:
     """Σ log(1 - i/Q) over i < t, for each t that two of these lengths can sum to, up to Q."""
     terms = min(2 * int(lengths.max(initial=0)), palette)
+    memory.require_for_lists(48 * terms, int(lengths.max(initial=0)))
     return np.concatenate([[0.0], np.cumsum(np.log1p(-np.arange(terms) / palette))])
 
 

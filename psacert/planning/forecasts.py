@@ -19,7 +19,7 @@ from psacert.planning.planner import make_plan
 from psacert.planning.settings import Settings, settle
 from psacert.planning.sizes import expected_sections
 from psacert.planning.zoning import Zoning
-from psacert.runtime import options
+from psacert.runtime import options, progress
 from psacert.runtime.progress import phase
 
 _CONFIDENCE = 0.95
@@ -33,7 +33,7 @@ def forecast(graph: Graph, plan: Plan, coding: str) -> Report:
 
 def compare(graph: Graph, asked: Settings) -> list[Report]:
     rows, orders = [], Orders(graph, asked.plan_seed)
-    for method in options.METHODS:
+    for method in progress.counted(options.METHODS):
         settings = asked._replace(method=method)
         settings = settings._replace(budgets="paper") if settings.is_baseline else settings
         try:
@@ -56,7 +56,8 @@ def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
 
     def curve(coding: str, smallest: int, plan_for: Callable[[int], Plan]) -> dict[int, int]:
         steps = np.geomspace(min(smallest, plan.palette), largest, 7 if plan.zones else 12)
-        plans = map(plan_for, sorted({*steps.round().astype(int).tolist(), plan.palette}))
+        palettes = sorted({*steps.round().astype(int).tolist(), plan.palette})
+        plans = map(plan_for, progress.counted(palettes))
         return {each.palette: sizes(graph, each, coding)["expected_file_bytes"] for each in plans}
 
     if plan.zones:

@@ -35,7 +35,10 @@ class Presets:
         self.colors = np.unique(rows.colors)
         count = len(self.colors)
         memory.require(
-            40 * count**2, memory.available(), f"presetting {count:,} colors", "preset fewer"
+            40 * count**2,
+            memory.encoding_limit(None),
+            f"presetting {count:,} colors",
+            "preset fewer",
         )
         self._places = np.searchsorted(self.colors, self.fixed).astype(np.uint32)
         self._places[is_free] += np.arange(np.count_nonzero(is_free), dtype=np.uint32)

@@ -18,6 +18,7 @@ from psacert.model import edges, lists
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.planning.expectation import Expectation, expect_of
+from psacert.runtime import memory
 from psacert.runtime.arrays import U64
 
 _MOST_COLORS = 1 << 24  # in the stand-in lists; beyond it, a closed form takes over
@@ -62,6 +63,8 @@ def _planned_sections(
 def _compact_edge_bits(graph: Graph, plan: Plan, expected: Expectation) -> float:
     if not expected.conflict_edges or plan.list_volume > _MOST_COLORS:
         return expected.edge_bits("compact")
+    longest = int(plan.budgets.max())
+    memory.require_for_lists(4 * plan.list_volume + 12 * longest, longest)
     drawn = lists.draw(plan.budgets, plan.palette, 0, lists.STAND_IN_STREAM, plan.list_zones)
     _ = drawn.signatures  # computed once, before the threads ask for them
     # Runs of lower ends are kept whole, which keeps the gaps within them as they are.

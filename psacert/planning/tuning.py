@@ -16,6 +16,7 @@ from psacert.planning import _expectation, budgets
 from psacert.planning.budgets import Goal
 from psacert.planning.expectation import Expectation, expect, length_bits
 from psacert.planning.orders import Order
+from psacert.runtime import progress
 from psacert.runtime.arrays import F64, I64, U32, Array, counts_of, looked_up
 
 _ROUNDS = 4
@@ -38,7 +39,7 @@ def tuned(order: Order, goal: Goal) -> U32:
         return lengths
     row_of, offered, risk = _offers(order.exposure, goal)
     best, least = lengths, math.inf
-    for round_ in range(_ROUNDS + 1):
+    for round_ in progress.counted(range(_ROUNDS + 1)):
         last = round_ == _ROUNDS
         expected = expect(goal.graph, lengths, goal.palette, neighbors=not last)
         bits = expected.payload_bits(goal.coding) + length_bits(counts_of(lengths))

@@ -6,15 +6,15 @@ import json
 import operator
 import os
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any, cast
 
 import numpy as np
 
-from psacert.errors import ColoringError, OptionError
+from psacert.errors import ColoringError, GraphError, OptionError
 from psacert.model import spelling
 from psacert.model.coloring import Coloring, ColorSource, Rows
-from psacert.model.labels import IntegerLabels, Label, Labels
+from psacert.model.labels import IntegerLabels, Label, Labels, as_label, labels_of, sort_key
 from psacert.readers import plain_colorings
 from psacert.runtime import files
 from psacert.runtime.options import MAX_PALETTE
@@ -36,7 +36,7 @@ def numbered_rows(given: ColorSource, labels: Labels, owner: str = "certificate"
             return found
         given = _read_rows(data, name, labels, owner)
     named, colors = [], []
-    for label, color in pairs_of(given, labels):
+    for label, color in _pairs(given, labels):
         named.append(label)
         colors.append(color)
     vertices = labels.locate(named)
@@ -45,7 +45,18 @@ def numbered_rows(given: ColorSource, labels: Labels, owner: str = "certificate"
     return Rows(vertices.astype(np.uint32), np.array(colors, np.uint32))
 
 
-def pairs_of(given: Any, labels: Labels | None) -> Iterator[tuple[Any, int]]:
+def coloring_of(mapping: Mapping[Any, int]) -> Coloring:
+    try:
+        rows = {as_label(label): color for label, color in _pairs(list(mapping.items()), None)}
+    except GraphError as error:
+        raise ColoringError(str(error)) from None
+    if len(rows) < len(mapping):
+        raise ColoringError("a label has more than one color")
+    ascending = sorted(rows, key=sort_key)
+    return Coloring(labels_of(ascending), np.array([rows[each] for each in ascending], np.uint32))
+
+
+def _pairs(given: Any, labels: Labels | None) -> Iterator[tuple[Any, int]]:
     if isinstance(given, np.ndarray) and labels is not None and given.shape == (len(labels),):
         given = zip(labels, given.tolist(), strict=True)  # as `Coloring.array`
     elif hasattr(given, "items"):  # a mapping, or a pandas series

@@ -80,7 +80,8 @@ def is_terminal(target: Target) -> bool:
         return hasattr(target, "isatty") and bool(target.isatty())
     with suppress(OSError):
         if stat.S_ISCHR(os.stat(target).st_mode):
-            descriptor = os.open(target, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
+            quietly = getattr(os, "O_NOCTTY", 0) | getattr(os, "O_NONBLOCK", 0)
+            descriptor = os.open(target, os.O_WRONLY | quietly)
             with open(descriptor, "wb") as device:
                 return device.isatty()
     return False

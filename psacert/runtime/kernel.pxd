@@ -4,8 +4,30 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint32_t, uint64_t
 
 cdef extern from * nogil:
-    void prefetch "__builtin_prefetch"(const void *address)
-    int leading_zeros "__builtin_clzll"(unsigned long long value)
+    """
+    #if defined(__GNUC__)
+    #define psacert_prefetch __builtin_prefetch
+    #define psacert_leading_zeros __builtin_clzll
+    #else
+    #if defined(_M_X64)
+    #include <xmmintrin.h>
+    #define psacert_prefetch(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
+    #else
+    #define psacert_prefetch(address) ((void)(address))
+    #endif
+    static CYTHON_INLINE int psacert_leading_zeros(unsigned long long value) {
+        int count = 0, step;
+        for (step = 32; step; step /= 2) {
+            int skipped = value >> (64 - step) ? 0 : step;
+            count += skipped;
+            value <<= skipped;
+        }
+        return count;
+    }
+    #endif
+    """
+    void prefetch "psacert_prefetch"(const void *address)
+    int leading_zeros "psacert_leading_zeros"(unsigned long long value)
 
 
 cdef inline uint32_t upcoming(const uint64_t[::1] keys, Py_ssize_t i) noexcept nogil:

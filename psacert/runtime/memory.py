@@ -1,15 +1,18 @@
-"""Memory limits: sizes as people write them, what the machine has, and the refusal."""
+"""Memory limits: sizes as people write them, the limit in force, and the refusal."""
 
-import os
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from psacert.errors import LimitError, OptionError, option
+from psacert.runtime import machine
 
 # Edges are sorted as 64-bit words that hold two vertex numbers and a direction.
 MAX_VERTICES = 2**31 - 1
 
 _UNITS = "KMGTPE"
+_limit: ContextVar[int | None] = ContextVar("limit", default=None)
 
 
 def parse_size(size: int | str) -> int:
@@ -26,19 +29,27 @@ def format_size(size: float) -> str:
     return f"{size / 1024**power:,.1f} {_UNITS[power - 1]}iB" if power else f"{size:.0f} bytes"
 
 
-def available() -> int:
-    """The memory that this process can still take, as far as the system tells."""
-    room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    with suppress(OSError), open("/proc/meminfo") as meminfo:
-        if match := re.search(r"MemAvailable:\s*(\d+) kB", meminfo.read()):
-            room = int(match[1]) << 10
-    with suppress(OSError, ValueError), open("/sys/fs/cgroup/memory.max") as container:
-        room = min(room, int(container.read()))
-    return room
-
-
 def encoding_limit(max_memory: int | str | None) -> int:
-    return available() if max_memory is None else parse_size(max_memory)
+    """By default, the limit of an enclosing `limited`, or else what the machine has free."""
+    return (
+        parse_size(max_memory) if max_memory is not None else _limit.get() or machine.free_memory()
+    )
+
+
+@contextmanager
+def limited(max_memory: int | str | None) -> Iterator[None]:
+    """For work, such as planning, that only deep inside finds out what it needs."""
+    token = _limit.set(encoding_limit(max_memory))
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+def require_for_lists(need: float, longest: int) -> None:
+    if need > 1 << 20:  # less is not worth asking the system about
+        remedy = f"lower {option('alpha')} or {option('palette')}, or raise {option('max_memory')}"
+        require(need, encoding_limit(None), f"planning lists of {longest:,} colors", remedy)
 
 
 def reading_limit(max_memory: int | str | None) -> int:

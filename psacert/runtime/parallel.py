@@ -1,7 +1,6 @@
 """Threads. Kernels release the GIL, and results come back in order, so no output depends on
 how many threads there are."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,9 +8,14 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
 from itertools import chain, islice
-from typing import TypeVar
+from operator import length_hint
+from typing import TYPE_CHECKING, TypeVar
 
+from psacert.runtime import machine, progress
 from psacert.runtime.options import whole_number
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 _T = TypeVar("_T")
 _R = TypeVar("_R")
@@ -20,11 +24,7 @@ _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def threads() -> int:
-    if count := _threads.get():
-        return count
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return _threads.get() or machine.cores()
 
 
 @contextmanager
@@ -48,14 +48,11 @@ def map(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
     count = threads()
     items = iter(items)
     first = list(islice(items, 2))
-    if count == 1 or len(first) < 2:
+    if len(first) < 2 or not (pool := _pool(count)):
         yield from (function(item) for item in chain(first, items))
         return
-    # Imported here because it brings in logging, which a small job would notice.
-    from concurrent.futures import Future, ThreadPoolExecutor
-
     pending: deque[Future[_R]] = deque()
-    pool, context = ThreadPoolExecutor(count), copy_context()
+    context = copy_context()
     context.run(_threads.set, 1)
     try:
         for item in chain(first, items):
@@ -66,6 +63,25 @@ def map(function: Callable[[_T], _R], items: Iterable[_T]) -> Iterator[_R]:
             yield pending.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _pool(count: int) -> "ThreadPoolExecutor | None":
+    """With its threads started; None if one is enough, or if the system refuses them."""
+    if count == 1:
+        return None
+    # Imported here because it brings in logging, which a small job would notice.
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool, started = ThreadPoolExecutor(count), threading.Event()
+    try:
+        for _ in range(count):
+            pool.submit(started.wait)
+    except RuntimeError:
+        pool.shutdown(wait=False, cancel_futures=True)
+        return None
+    finally:
+        started.set()
+    return pool
 
 
 def ahead(function: Callable[[], _R]) -> Callable[[], _R]:
@@ -109,8 +125,10 @@ def fold(step: Callable[[Iterable[_T]], _R], groups: Sequence[Iterable[_T]]) -> 
             if stop.is_set():
                 return
             yield item
+            advance(1)
 
     try:
-        yield from map(lambda group: step(until_stopped(group)), groups)
+        with progress.counting(sum(length_hint(group) for group in groups)) as advance:
+            yield from map(lambda group: step(until_stopped(group)), groups)
     finally:
         stop.set()

@@ -11,7 +11,7 @@ from psacert.model import spelling
 from psacert.model.coloring import Coloring
 from psacert.model.labels import IntegerLabels, TextLabels
 from psacert.runtime import files, parallel
-from psacert.runtime.progress import phase
+from psacert.runtime.progress import counted, phase
 from psacert.runtime.texts import Texts
 
 _ROWS = 1 << 16
@@ -44,12 +44,13 @@ def _table(coloring: Coloring, separator: str, on_terminal: bool) -> Iterator[me
         return Texts.of((files.printable(s) if on_terminal else s).encode() for s in spelled)
 
     spans = parallel.spans(len(coloring), _ROWS)
-    return parallel.map(lambda span: cells(span).rows(coloring.array[span], separator), spans)
+    blocks = parallel.map(lambda span: cells(span).rows(coloring.array[span], separator), spans)
+    return counted(blocks, len(spans))
 
 
 def _json(coloring: Coloring) -> Iterator[bytes]:
     yield b"{"
-    for span in parallel.spans(len(coloring), _ROWS):
+    for span in counted(parallel.spans(len(coloring), _ROWS)):
         rows = zip(
             spelling.names(coloring.labels, span), coloring.array[span].tolist(), strict=True
         )
@@ -62,7 +63,7 @@ def _npy(coloring: Coloring) -> Iterator[bytes]:
     labels, n = coloring.labels, len(coloring)
     if isinstance(labels, IntegerLabels):
         yield _npy_header(np.dtype(np.int64), (n, 2))
-        for span in parallel.spans(n, _ROWS):
+        for span in counted(parallel.spans(n, _ROWS)):
             yield np.column_stack([labels.part(span), coloring.array[span]]).tobytes()
         return
     names = spelling.names(labels, slice(None))

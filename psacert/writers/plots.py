@@ -44,38 +44,56 @@ def _rendered(figure: Figure, format: str) -> bytes:
     return picture.getvalue()
 
 
+def _legend(axes: Axes) -> None:
+    """Between the title and the axes, where it can hide nothing."""
+    axes.set_title(axes.get_title(), pad=24)
+    axes.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        columnspacing=1,
+    )
+
+
 def _caption(report: Report) -> str:
     kind = f"{report['coding']} coding" if report["coding"] else "a plan"
-    return (
-        f"n = {report['n']:,}, m = {report['m']:,}, Q = {report['palette']:,}, "
-        f"{report['method']}, {report['budgets']} budgets, {kind}"
-    )
+    plan = f"{report['method']}, {report['budgets']} budgets"
+    plan = f"{report['zones']:,} zones" if report["zones"] > 1 else plan
+    plan += "" if report["promised_spare"] is None else f", spare {report['promised_spare']}"
+    return f"n = {report['n']:,}, m = {report['m']:,}, Q = {report['palette']:,}, {plan}, {kind}"
 
 
 def _profile(axes: Axes, degrees: U32, exposure: U32, palette: int) -> None:
     for values, name, color in ((degrees, "degree", _GRAY), (exposure, "exposure", _BLUE)):
         at_least = np.cumsum(np.bincount(values, minlength=1)[::-1])[::-1]
         axes.step(np.arange(len(at_least)), at_least, where="pre", label=name, color=color)
+        axes.plot(len(at_least) - 1, at_least[-1], "o", color=color, clip_on=False)
     axes.axvline(palette, color=_ORANGE, linestyle="--", label=f"palette, Q = {palette:,}")
-    axes.set(xscale="symlog" if palette > 100 else "linear", yscale="symlog")
+    axes.set(
+        xscale="symlog" if max(palette, int(degrees.max(initial=0))) > 100 else "linear",
+        yscale="symlog",
+    )
     axes.set(title="Exposure profile", xlim=(0, None), ylim=(0, None))
     axes.set(
         xlabel="neighbors (exposure counts the earlier ones)",
         ylabel="vertices with at least that many",
     )
-    axes.legend(loc="lower left")
+    _legend(axes)
 
 
 def _lengths(axes: Axes, budgets: U32) -> None:
     values, counts = np.unique(budgets, return_counts=True)
     thickness = max(1.0, min(16.0, 200 / float(values.max(initial=1))))
-    axes.vlines(values, 0, counts, color=_BLUE, linewidth=thickness, label="vertices")
+    axes.vlines(values, 0, counts, color=_BLUE, linewidth=thickness)
     mean = float(budgets.sum(dtype=float)) / max(len(budgets), 1)
     axes.axvline(mean, color=_ORANGE, linestyle="--", label=f"mean, {mean:.2f}")
     axes.set(title="List lengths", xlabel="colors in the list", ylabel="vertices", yscale="symlog")
     axes.set(xlim=(0, 1.05 * float(values.max(initial=1)) + 0.5), ylim=(0, None))
     axes.locator_params(axis="x", integer=True)
-    axes.legend(handles=axes.lines, loc="upper right")
+    _legend(axes)
 
 
 def _sections(axes: Axes, sections: list[Report], report: Report, total: str) -> None:
@@ -101,15 +119,16 @@ def _sections(axes: Axes, sections: list[Report], report: Report, total: str) ->
     else:
         axes.margins(x=0.45)
     axes.xaxis.set_major_formatter(EngFormatter())
-    axes.legend(loc="upper right", fontsize="small")
+    _legend(axes)
 
 
 def _palettes(axes: Axes, curves: dict[str, dict[int, int]], report: Report) -> None:
-    for (coding, sizes), color in zip(curves.items(), (_BLUE, _ORANGE), strict=False):
-        axes.plot([*sizes], [*sizes.values()], marker="o", color=color, label=f"{coding} coding")
+    for coding, sizes in curves.items():
+        color = _BLUE if coding == "paper" else _ORANGE
+        axes.plot([*sizes], [*sizes.values()], marker="o", color=color, label=coding)
     if report["m"]:
         axes.axhline(edge_list_bits(report["n"], report["m"]) / 8, color=_GRAY, label="edge list")
-    axes.axvline(report["palette"], color=_GRAY, linestyle="--", label="this plan's palette")
+    axes.axvline(report["palette"], color=_GRAY, linestyle="--", label="this plan")
     axes.set(title="File size against palette", xscale="log", yscale="log")
     axes.set(xlabel="palette Q (colors)", ylabel="expected bytes")
-    axes.legend()
+    _legend(axes)

@@ -1,5 +1,6 @@
 """Terminals, closed pipes and signals."""
 
+import io
 import os
 import pty
 import select
@@ -11,7 +12,9 @@ from pathlib import Path
 import pytest
 
 import psacert
-from tests.processes import PSACERT, run, wait_for
+from psacert.cli import spinner
+from psacert.runtime import progress
+from tests.processes import PSACERT, error, run, wait_for
 
 
 @pytest.fixture
@@ -95,3 +98,36 @@ def test_a_signal_stops_the_work_and_leaves_nothing(here, number, flags):
         assert process.wait(60) == 128 + number
         assert process.stderr.read() == (b"psacert: interrupted\n" * (number == signal.SIGINT))
     assert os.listdir() == []
+
+
+@pytest.mark.parametrize("width", [60, 80])
+def test_reports_fit_the_terminal(edge_file, width):
+    wide, narrow = (os.environ | {"COLUMNS": str(columns)} for columns in (999, width))
+    for command in ("encode graph.edges -f --seed 1", "verify graph.psac", "plan graph.edges"):
+        whole, wrapped = (
+            run(*command.split(), stderr=subprocess.STDOUT, env=env).stdout.decode()
+            for env in (wide, narrow)
+        )
+        assert max(map(len, wrapped.splitlines())) <= width
+        assert wrapped.split() == whole.split()
+    assert wrapped != whole
+
+
+def test_the_bar_shows_how_much_is_read(here):
+    Path("graph").write_bytes(b"1 2\n" * 1_000_000)
+    phases, seen = [], []
+
+    class File(io.FileIO):
+        def read(self, size):
+            seen.append(spinner.line(phases))
+            return super().read(size)
+
+    with progress.watching(lambda phase: phase and phases.append(phase)), File("graph") as file:
+        psacert.read_graph(file)
+    assert [line.split()[-1] for line in seen] == ["0%", "26%", "52%", "79%", "100%"]
+    assert "#####[dim]---------------" in seen[1]
+
+
+def test_plan_keeps_to_the_memory_limit(edge_file):
+    flags = ("--palette", 10**8, "--alpha", 1e9, "--max-memory", "200M")
+    assert "over the limit of 200.0 MiB" in error("plan", edge_file, *flags)

@@ -1,9 +1,12 @@
 """Tiny valid files that claim a great deal, under caps on memory and processor time."""
 
 import resource
+import tracemalloc
+from itertools import pairwise
 
 import pytest
 
+import psacert
 from tests.conformance import writer
 from tests.processes import error, report, run
 
@@ -82,3 +85,26 @@ def test_a_hub_with_a_huge_list_and_many_conflict_edges(here):
     run("recode", "hub.psac", "--coding", "compact", *flags, preexec_fn=capped)
     run("verify", "small.psac", "--threads", 1, preexec_fn=capped)
     assert report("info", "small.psac")["conflict_edges"] == leaves
+
+
+def test_tuple_labels_are_charged_near_their_cost():
+    nodes = [("user", f"{v:036x}") for v in range(20_000)]
+    data = psacert.encode(pairwise(nodes), best=True)
+    tracemalloc.start()
+    psacert.loads(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert psacert.loads(data, max_memory=3 * peak).labels.tolist() == nodes
+    with pytest.raises(psacert.LimitError):
+        psacert.loads(data, max_memory=peak)
+
+
+@pytest.mark.parametrize("item", [(), ((),), -7, "é", 2**64], ids=repr)
+def test_no_label_costs_more_than_it_is_charged(item):
+    data = psacert.encode([((item,) * 50_000, (*(item,) * 50_000, 0))])
+    tracemalloc.start()
+    psacert.loads(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    with pytest.raises(psacert.LimitError):
+        psacert.loads(data, max_memory=peak)

@@ -137,3 +137,29 @@ def test_a_cluster_with_no_workers(edge_file, monkeypatch):
     monkeypatch.setattr("psacert.partitioned.cluster.NO_WORKER_SECONDS", 0)
     with local_cluster(0) as cluster, pytest.raises(psacert.ClusterError, match="no workers"):
         psacert.encode(edge_file, best=True, scheduler=cluster.scheduler_address)
+
+
+def test_a_closed_client(client, shards):
+    (closed := Client(client.scheduler.address, set_as_default=False)).close()
+    with pytest.raises(psacert.ClusterError, match="closed"):
+        psacert.encode(shards, **OPTIONS, scheduler=closed)
+    with (
+        Client(client.scheduler.address, set_as_default=False) as other,
+        psacert.spill_graph(shards, scheduler=other) as graph,
+    ):
+        other.close()
+        with pytest.raises(psacert.ClusterError):
+            psacert.encode(graph, **OPTIONS)
+
+
+def test_shards_of_every_kind_of_id(client, here):
+    edges = generators.preferential_attachment(40_000, 3, seed=1).tolist()
+    for row, options in [
+        ("{}000000007 {}000000007\n", {}),
+        ("{} {}\n", {"two_mode": True}),
+        ("{}::{}\n", {}),
+        ("g{} {}\n", {"project": 2}),
+    ]:
+        (here / "graph").write_text("".join(row.format(u + 1, v + 1) for u, v in edges))
+        with psacert.spill_graph("graph", scheduler=client, **options) as graph:
+            assert graph == psacert.read_graph("graph", **options)

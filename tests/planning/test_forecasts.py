@@ -53,3 +53,9 @@ def test_plots(network, tmp_path):
     for title in ("Exposure profile", "List lengths", "Where the bits go", "against palette"):
         assert title in picture
     assert (tmp_path / "info.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("function", [psacert.plan, psacert.compare])
+def test_planning_keeps_to_the_memory_limit(function, hubs):
+    with pytest.raises(psacert.LimitError, match="lower alpha="):
+        function(hubs, palette=10**8, alpha=1e9, budgets="exact", max_memory="200M")

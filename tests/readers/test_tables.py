@@ -255,3 +255,18 @@ def test_rows_above_a_numbered_header_are_not_dropped_silently():
     assert read(text, header=False).m == 3
     settled = read(text, header=True)
     assert (settled.m, settled.reading["warnings"]) == (1, [])
+
+
+ids = st.integers(0, 10**20) | st.sampled_from([10**k + d for k in (7, 8, 16, 18) for d in (-1, 0)])
+
+
+@given(
+    st.lists(st.tuples(ids, ids), min_size=9),
+    st.sampled_from(["", "n", "a-long-name/"]),
+    st.sampled_from(" \t,"),
+    st.sampled_from(["\n", "\r\n", "|0.5\n", "|1|x\r\n"]),
+)
+def test_the_quick_paths_for_plain_rows(edges, prefix, delimiter, ending):
+    edges = [(f"{prefix}{u}", f"{prefix}{v}") for u, v in edges] if prefix else edges
+    text = "".join(f"{u}|{v}{ending}" for u, v in edges).replace("|", delimiter)
+    assert content(read(text, columns="1,2", header=False)) == content_of(edges)

@@ -44,6 +44,12 @@ def test_the_size_table():
     assert "| hubs.edges | 7,910 |" in tool("sizes", "examples")
 
 
+def test_the_dial(tmp_path):
+    (tmp_path / "ring").write_text("1 2\n2 3\n3 4\n4 1\n")
+    assert "| `--spare 3` |" in tool("dial", tmp_path / "ring", tmp_path / "dial.png")
+    assert (tmp_path / "dial.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.skipif(not shutil.which("zstd"), reason="the benchmark needs the zstd command")
 def test_the_benchmark_runs(tmp_path):
     assert "fastest peer / lite" in tool(

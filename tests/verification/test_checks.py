@@ -36,6 +36,10 @@ def test_a_true_certificate_passes_everything():
     [
         (file(conflict_edges=[(0, 1), (1, 2), (2, 3)]), r"\('b', 'c'\) joins lists that share no"),
         (file(lists=[[0, 1], [0, 2], [1], [1, 3], [0]], conflict_edges=[(3, 2)]), "vertex 'c'"),
+        (
+            file({"max_degree": 1, "m": 2}, conflict_edges=[(0, 1), (0, 3)]),
+            "'a' has 2 conflict edges",
+        ),
         (file({"seed": 5}), "vertex 'a' is not the one that the file's seed 5 gives"),
     ],
 )

@@ -4,19 +4,22 @@ import json
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
-from psacert.readers.colorings import rows_of
+from psacert.model import spelling
+from psacert.readers import colorings, plain_colorings
+from psacert.readers.colorings import numbered_rows
 
 AWKWARD = [
     "", " ", "a\tb", "a,b", 'say "hi"', '"', "two\nlines", "cr\rlf\r\n", "=1+1", "'=1+1", "+cmd|x",
     "@alice", "-1", "#hash", " pad ", "\x1b[31m", "\ufeffmark", "a, ", "a,", "label", "{", "[1]",
-    "7",
+    "7", "+A1+B1", "-2+3", "-5.5", "@SUM(A1)", "-a",
 ]  # fmt: skip
-texts = st.text("ab ,;\t\n\r\"'=+(#[]{}1é", max_size=5)
+texts = st.text("ab ,;\t\n\r\"'=+-@(#[]{}1é", max_size=5)
 labels = st.recursive(st.integers() | texts, lambda inner: st.tuples(inner, inner), max_leaves=3)
 
 
@@ -31,8 +34,11 @@ def written(nodes, format):
 @given(st.just(AWKWARD) | st.lists(texts, unique=True) | st.lists(labels, unique=True))
 def test_any_labels_survive_a_round_trip(format, nodes):
     data, coloring, file = written(nodes, format)
-    rows = rows_of(io.BytesIO(file), coloring.labels)
-    assert rows == list(coloring.items())
+    vertices, colors = numbered_rows(io.BytesIO(file), coloring.labels)
+    assert (vertices.tolist(), colors.tolist()) == (
+        list(range(len(nodes))),
+        coloring.array.tolist(),
+    )
     assert "coloring" in psacert.verify(data, coloring=io.BytesIO(file))["checks"]
 
 
@@ -40,7 +46,7 @@ def test_any_labels_survive_a_round_trip(format, nodes):
 def test_the_csv_module_reads_our_tables_and_no_cell_is_a_formula(format, delimiter):
     _, coloring, file = written(AWKWARD, format)
     rows = csv.reader(io.StringIO(file.decode(), newline=""), delimiter=delimiter)
-    guarded = {"=1+1": "'=1+1", "'=1+1": "''=1+1", "+cmd|x": "'+cmd|x"}
+    guarded = {k: "'" + k for k in ("=1+1", "'=1+1", "+cmd|x", "+A1+B1", "-2+3", "@SUM(A1)", "-a")}
     assert list(rows) == [[guarded.get(k, k), str(v)] for k, v in coloring.items()]
 
 
@@ -84,3 +90,46 @@ def test_colorings_as_other_programs_write_them(template):
 def test_a_bad_coloring_file(text, problem):
     with pytest.raises(psacert.ColoringError, match=problem):
         psacert.decode(psacert.encode([(1, 2)]), avoid=io.BytesIO(text))
+
+
+@pytest.mark.parametrize("nodes", [[1, 2, 3], [-5, 7, 2**62], ["a", "b", "c"], [1, "b", (3,)]])
+def test_colors_that_pandas_made_floats(nodes):
+    data, coloring, _ = written(nodes, "tsv")
+    series = pd.Series(coloring.array, spelling.names(coloring.labels, slice(None)), float)
+    tables = (series.to_csv(sep="\t", header=False), series.to_json())
+    for rows in (
+        *(io.BytesIO(text.encode()) for text in tables),
+        {k: float(v) for k, v in coloring.items()},
+    ):
+        assert "coloring" in psacert.verify(data, coloring=rows)["checks"]
+    named = series.rename("color").rename_axis("label").to_csv().encode()
+    assert "coloring" in psacert.verify(data, coloring=io.BytesIO(named))["checks"]
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(["1", "2", "a", "'a", "a b", "2.0", "#", '"a"']),
+            st.sampled_from([",", "\t", " ", ", "]),
+            st.sampled_from(["0", "1.0", "x", "3,4"]),
+        ),
+        min_size=1,
+    ),
+    st.booleans(),
+)
+def test_the_quick_reader_agrees_with_the_lenient_one(rows, numeric):
+    known = psacert.Graph(nx.path_graph([1, 2] if numeric else ["1", "a", "'a", "a b", "#"])).labels
+    data = "".join("".join(row) + "\n" for row in rows).encode()
+    if quick := plain_colorings.read(data, known, False):
+        named = [
+            (known[v], color) for v, color in zip(*(each.tolist() for each in quick), strict=True)
+        ]
+        assert named == colorings._read_rows(data, "file", known, "graph")
+
+
+def test_a_plain_mapping_is_written_in_label_order():
+    psacert.write_coloring({"b": 1, 10: np.int64(0), 9: 2.0}, file := io.BytesIO())
+    assert file.getvalue() == b"9\t2\n10\t0\nb\t1\n"
+    for bad in ({"a": "red"}, {"a": -1}, {None: 0}, {"a": 0.5}):
+        with pytest.raises(psacert.ColoringError):
+            psacert.write_coloring(bad, io.BytesIO())

@@ -51,7 +51,7 @@ def cells_of(source: Source, request: Request, limit: int) -> Iterator[Sequence[
         names = index + [name for name in file.schema_arrow.names if name not in index]
         if request.format == "matrix" or request.header:
             yield ["" if name in index else name for name in names]
-        for batch in file.iter_batches(1 << 10, columns=names):
+        for batch in file.iter_batches(1 << 10, columns=names, use_threads=False):
             yield from zip(*(batch.column(name).to_pylist() for name in names), strict=True)
 
 
@@ -75,7 +75,10 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
             raise GraphError(f"{name} needs two columns, with different names")
         rows: list[Row] = []
         if not request.columns and (
-            head := next(file.iter_batches(SAMPLE_ROWS if len(header) > 2 else TOP_ROWS), None)
+            head := next(
+                file.iter_batches(SAMPLE_ROWS if len(header) > 2 else TOP_ROWS, use_threads=False),
+                None,
+            )
         ):
             made = (
                 repeat(each) if isinstance(each, str) else map(str, each)
@@ -115,9 +118,7 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: S
         stored = [name for name in names if name not in chosen.unstored]
         for group in progress.counted(list(row_groups)):
             first = starts[group]
-            for batch in file.iter_batches(
-                _BATCH, [group], stored, use_threads=parallel.threads() > 1
-            ):
+            for batch in file.iter_batches(_BATCH, [group], stored, use_threads=False):
                 yield batch, first
                 first += len(batch)
 

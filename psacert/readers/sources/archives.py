@@ -12,6 +12,7 @@ from psacert.errors import GraphError, LimitError, OptionError, option
 from psacert.readers.request import Request
 from psacert.readers.sources.folders import is_data, listed
 from psacert.readers.sources.source import BLOCK, MAX_LINE, Source, Stream
+from psacert.runtime.progress import counting
 
 MAX_MEMBERS = 100_000
 
@@ -58,8 +59,9 @@ def unzip(archive: zipfile.ZipFile, member: str, name: str) -> Iterator[bytes]:
     # With its other methods, zipfile puts no bound on what one read gives.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise GraphError(f"{name}: {member!r:.80} is neither stored nor deflated; unpack it first")
-    with _explained(name), archive.open(entry) as file:
+    with _explained(name), archive.open(entry) as file, counting(entry.file_size) as advance:
         while chunk := file.read(BLOCK):
+            advance(len(chunk))
             yield chunk
 
 

@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -46,7 +46,8 @@ class Source:
         self.size = files.size_of(file)
         self.is_rewritten = False
         self._head = b""
-        self._rest = self._read(file)
+        self._stored = self._read(file)
+        self._rest: Iterator[bytes] = self._stored
         self.compression = compression.detect(self.peek(10))
         if self.compression:
             self._restart(compression.decompress(self.chunks(), self.compression, name))
@@ -109,6 +110,8 @@ class Source:
     def whole(self, limit: int) -> str | bytes:
         """For a format that cannot be streamed: a path to the content, or else the content."""
         if self.is_plain and self.path:
+            self.peek(1 << 14)
+            self._stored.close()  # so that the format's own progress is shown
             return str(self.path)
         pieces, size = [], 0
         for chunk in self.chunks():
@@ -140,7 +143,7 @@ class Source:
     def error(self, line: Line, problem: str) -> GraphError:
         return row_error(self.name, line.number, line.text, problem)
 
-    def _read(self, file: files.Readable) -> Iterator[bytes]:
+    def _read(self, file: files.Readable) -> Generator[bytes, None, None]:
         with files.explained(self.name, "read"), progress.counting(self.size or 0) as advance:
             for chunk in files.chunks(file, BLOCK):
                 advance(len(chunk))
