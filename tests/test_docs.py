@@ -25,7 +25,11 @@ def execute(command):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with open("log", "w") as log:
         process = subprocess.Popen(
-            command, stdout=log, stderr=log, env=os.environ | {"PATH": path}, start_new_session=True
+            command,
+            stdout=log,
+            stderr=log,
+            env=os.environ | {"PATH": path, "COLUMNS": "80"},
+            start_new_session=True,
         )
     try:
         assert process.wait(200) == 0, Path("log").read_text()
@@ -36,21 +40,21 @@ def execute(command):
 
 
 @pytest.mark.parametrize(
-    ("page", "language"),
-    [(page, kind) for page in PAGES for kind in ("sh", "python") if blocks(page, kind)],
-    ids=lambda value: getattr(value, "name", value),
+    "page",
+    [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")],
+    ids=lambda page: page.name,
 )
-def test_examples(page, language, here):
+def test_examples(page, here):
+    """The Python comes second, so that it can check what the commands wrote."""
     shutil.copytree(ROOT / "examples", "examples")
-    script = "\n".join(blocks(page, language))
+    script = "\n".join(blocks(page, "sh"))
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         script = script.replace("8786", str(free.getsockname()[1]))
-    printed = execute(
-        ["bash", "-ec", script] if language == "sh" else [sys.executable, "-c", script]
-    )
-    if (page.name, language) == ("README.md", "sh"):
-        assert blocks(page, "text")[0] in printed
+    printed = execute(["bash", "-ec", script])
+    printed += execute([sys.executable, "-c", "\n".join(blocks(page, "python"))])
+    for shown in blocks(page, "output"):
+        assert shown in printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

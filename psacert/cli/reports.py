@@ -173,7 +173,12 @@ def _input(reading: Report) -> list[str]:
     if (more := len(reading["files"]) - _MOST_FILES) > 0:
         lines.append(_row("input", f"and {_count(more, 'more file')}; --json describes each"))
     rows, loops, repeats = (_count(reading[f"{name}s"], name) for name in ("row", "loop", "repeat"))
-    lines.append(_row("", f"{rows}: {loops} dropped, {repeats} merged"))
+    counts = f"{rows}: {loops} dropped, {repeats} merged"
+    if reading["memberships"] is not None:
+        counts = (
+            f"{_count(reading['memberships'], 'membership')} give {_count(reading['rows'], 'pair')}"
+        )
+    lines.append(_row("", counts))
     if reading["partitions"]:
         lines.append(_row("", f"worked from disk, in {_count(reading['partitions'], 'partition')}"))
     return lines

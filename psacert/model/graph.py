@@ -152,11 +152,13 @@ def assemble(
     for counts, total in store.fold(edges.survey, len(labels)):
         degrees += counts
         fingerprint += total
+    grouped = [each.pop("memberships") for each in files if "memberships" in each]
     reading = {
         "files": files,
         "rows": rows,
         "loops": loops,
         "repeats": rows - loops - len(store),
+        "memberships": sum(grouped) if grouped else None,
         "partitions": partitions,
         "warnings": warnings,
     }

@@ -79,10 +79,15 @@ def read_files(sources: Sequence[files.File], asked: Request, collector: Collect
         with files.opened(each) as (file, name):
             entries.append(detection.read(Source(file, name, asked.encoding), asked, collector))
     if asked.project is not None:
-        collector.add_groups(collector.groups, name)
-        entry, notes = entries[-1]
-        entries[-1] = entry, notes._replace(warnings=[*notes.warnings, *collector.groups.warnings])
+        entries[-1] = _projected(entries[-1], collector, name)
     return entries
+
+
+def _projected(entry: Entry, collector: Collector, name: str) -> Entry:
+    (described, notes), groups = entry, collector.groups
+    facts = notes.facts | {"memberships": len(groups)}
+    collector.add_groups(groups, name)
+    return described, notes._replace(facts=facts, warnings=[*notes.warnings, *groups.warnings])
 
 
 def convert(source: object, asked: Request, limit: int) -> Graph:
@@ -91,7 +96,7 @@ def convert(source: object, asked: Request, limit: int) -> Graph:
     holder = _Holder(0, limit)
     entry, labels = kinds.read(source, asked, holder.collector)
     if asked.project is not None or asked.format == "groups":
-        holder.collector.add_groups(holder.collector.groups, f"the {entry[0]['format']}")
+        entry = _projected(entry, holder.collector, f"the {entry[0]['format']}")
     return _build([holder.finish()], [entry], [], limit, labels)
 
 

@@ -20,5 +20,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     groups.show = "on line {}".format
     for block in map(cells.Cells.filled, reader):
         groups.add(block.lines[block.rows], block.texts.copy(), collector.limit)
+    notes = reader.notes("the ids of each row are all joined")
+    notes.facts["memberships"] = len(groups)
     collector.add_groups(groups, source.name)
-    return reader.notes("the ids of each row are all joined")
+    return notes
