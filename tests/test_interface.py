@@ -32,6 +32,9 @@ def interface():
     certificate = psacert.loads(psacert.encode(graph))
     for value in (graph, psacert.plan(graph), certificate, psacert.recover(certificate)):
         yield type(value).__name__, [name for name in dir(value) if not name.startswith("_")]
+    yield "Graph()", list(inspect.signature(psacert.Graph).parameters)
+    yield "labels", dir(graph.labels)
+    yield "NoColoringError attributes", dir(psacert.NoColoringError)
     for name in psacert.__all__:
         if inspect.isfunction(value := getattr(psacert, name)):
             yield f"{name}()", list(inspect.signature(value).parameters)

@@ -11,7 +11,7 @@ import tomllib
 
 project = tomllib.load(open("pyproject.toml", "rb"))["project"]
 extras = project["optional-dependencies"]
-testing = [each for each in extras.pop("dev") if not each.startswith("psacert")]
+testing = [each for each in extras.pop("dev") if not each.startswith(("psacert", "import-"))]
 lowest = [each.replace(">=", "==") for each in sum(extras.values(), project["dependencies"])]
 print(*lowest, *testing, sep="\n")
 END

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise, starmap
-from typing import Any
+from typing import Any, cast
 
 import msgpack
 import numpy as np
@@ -85,11 +85,11 @@ def _read_values(content: bytes, n: int) -> Labels:
     return labels_of(values)
 
 
-def _precedes(a: Any, b: Any) -> bool:
+def _precedes(a: object, b: object) -> bool:
     """The order of `sort_key`, without its copy of each label."""
     with suppress(TypeError):
-        return bool(a < b)
-    while type(a) is type(b) is tuple:
+        return bool(cast(Any, a) < b)
+    while isinstance(a, tuple) and isinstance(b, tuple):
         a, b = next((x, y) for x, y in zip(a, b, strict=False) if x != y)
     return _KINDS.index(type(a)) < _KINDS.index(type(b))
 

@@ -56,7 +56,7 @@ def coloring_of(mapping: Mapping[Any, int]) -> Coloring:
     return Coloring(labels_of(ascending), np.array([rows[each] for each in ascending], np.uint32))
 
 
-def _pairs(given: Any, labels: Labels | None) -> Iterator[tuple[Any, int]]:
+def _pairs(given: object, labels: Labels | None) -> Iterator[tuple[Any, int]]:
     if isinstance(given, np.ndarray) and labels is not None and given.shape == (len(labels),):
         given = zip(labels, given.tolist(), strict=True)  # as `Coloring.array`
     elif hasattr(given, "items"):  # a mapping, or a pandas series

@@ -97,7 +97,7 @@ def _pairs_of(graph: Any, libraries: set[str], request: Request) -> Pairs:
     return labeled("pairs", graph, ())._replace(choice=choice._replace(doubt=doubt))
 
 
-def _picked(row: Any, ends: tuple[int, int]) -> tuple[object, object]:
+def _picked(row: object, ends: tuple[int, int]) -> tuple[object, object]:
     if not isinstance(row, Sequence | np.ndarray) or isinstance(row, str) or len(row) <= max(ends):
         raise GraphError(f"the row {row!r:.60} has no column {max(ends) + 1}")
     return row[ends[0]], row[ends[1]]

@@ -79,7 +79,7 @@ def dense(
     return (entry, Notes({}, mode.remarks)), labels
 
 
-def listed(rows: Any, request: Request, collector: Collector) -> tuple[Entry, Labels | None]:
+def listed(rows: object, request: Request, collector: Collector) -> tuple[Entry, Labels | None]:
     """Rows of any length: groups, or a vertex and its neighbors."""
     is_groups = request.format == "groups"
     if request.columns or (is_groups and (request.two_mode or request.project is not None)):
@@ -100,7 +100,7 @@ def listed(rows: Any, request: Request, collector: Collector) -> tuple[Entry, La
     return entry, add_pairs(pairs, Sides(collector, matrix_mode(request)), [heads, []])
 
 
-def _items(row: Any) -> list[Any]:
+def _items(row: object) -> list[Any]:
     """Without the None and NaN that pad a frame's short rows."""
     if not isinstance(row, Iterable) or isinstance(row, str | bytes):
         raise GraphError(f"{row!r:.60} is not a list of labels")
