@@ -18,7 +18,7 @@ class Build(build_ext):
         # Fused multiply-adds round differently, and the failure bound is written to files.
         flags = ["-O2", "-g0", "-ffp-contract=off"]
         if self.compiler.compiler_type == "msvc":
-            flags = ["/O2", "/fp:strict", "/utf-8"]
+            flags = ["/O2", "/fp:precise", "/utf-8"]
         elif sanitize:
             flags = ["-O1", "-g", "-fsanitize=address,fuzzer-no-link"]
         for extension in self.extensions:

@@ -22,6 +22,11 @@ from psacert.runtime.options import MAX_PALETTE
 _RECORD = re.compile(r'(?:"((?:[^"]|"")*+)"(?=[\t,; ]))?([^\r\n]*)(?:\r{0,2}\n|\r|\Z)')
 _COLOR = re.compile(r'(?:(.*)[\t,; ]|)"?([-+]?\d{1,20})(?:\.0*)?"?')
 
+# A header that has the color first, or an unnamed index before the label.
+_MISFIT = re.compile(
+    r'"?colou?r"?[\t,; ]+"?[^\W\d]\w*"?\s*$|((?:"")?[\t,;])"?\w+"?[\t,;]"?[^\W\d]', re.IGNORECASE
+)
+
 _Row = tuple[str, str, Any]  # where it is, the label's name, and the color
 
 
@@ -82,7 +87,8 @@ def _pairs(given: object, labels: Labels | None) -> Iterator[tuple[Any, int]]:
 
 def _starts_with_header(data: bytes, labels: Labels) -> bool:
     first = re.match(rb"[^\r\n]{0,1000}", data.removeprefix(codecs.BOM_UTF8))
-    return first is not None and _is_header(first[0].decode(errors="replace").strip(), labels)
+    text = first[0].decode(errors="replace") if first else ""
+    return _is_header(text.strip(), labels) and not _MISFIT.match(text)
 
 
 def _read_rows(data: bytes, name: str, labels: Labels, owner: str) -> list[tuple[Label, Any]]:
@@ -127,6 +133,14 @@ def _table(text: str, names: Container[str]) -> Iterator[_Row]:
         quoted, rest = record[1], record[2].strip(" \t")
         place, line = f"line {line}", line + max(1, record[0].count("\n"))
         row = _COLOR.fullmatch(rest)
+        if first and quoted is None and rest in (",0", "0") and record[2][:1] in ",\t":
+            first = False  # the header of a pandas series
+            continue
+        if first and (misfit := _MISFIT.match(record[0])):
+            raise ValueError(
+                f"{place}: {rest!r:.60} is not the header of a label and then a color"
+                + ("; write it without the index" if misfit[1] else "")
+            )
         if row and quoted is not None and not (row[1] or "").strip(" \t,;"):
             yield place, quoted.replace('""', '"'), int(row[2])
         elif row and quoted is None and row[1]:

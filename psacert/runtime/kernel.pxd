@@ -1,7 +1,7 @@
 # What the kernels share: the format's generator, prefetching, and the check for Ctrl-C.
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 cdef extern from * nogil:
     """
@@ -105,3 +105,7 @@ cdef inline bint first_shared(
         else:
             j = lower_bound(colors, j, b_end, x)
     return False
+
+
+cdef inline const uint8_t *start_of(const uint8_t[::1] blob) noexcept nogil:
+    return &blob[0] if blob.shape[0] else <const uint8_t *>b""

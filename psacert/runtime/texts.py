@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from psacert.runtime import _texts
+from psacert.runtime import _interning, _texts
 from psacert.runtime.arrays import I64, U8, U32, Array, offsets_of
 from psacert.runtime.parallel import spans
 
@@ -118,7 +118,7 @@ class Interner:
     """Gives each distinct string a code: 0, 1, 2 and so on, in order of first sight."""
 
     def __init__(self) -> None:
-        self._table = _texts.Table()
+        self._table = _interning.Table()
 
     def add(self, texts: Texts) -> U32:
         codes = np.empty(len(texts), np.uint32)
@@ -136,7 +136,7 @@ class NumberInterner:
     """An `Interner` of 64-bit integers."""
 
     def __init__(self) -> None:
-        self._table = _texts.Numbers()
+        self._table = _interning.Numbers()
 
     def add(self, values: Array) -> U32:
         codes = np.empty(len(values), np.uint32)

@@ -140,3 +140,30 @@ def test_python_callers_get_the_warnings(here):
         with pytest.warns(psacert.GraphWarning, match='columns="2,3"') as caught:
             call("contacts")
         assert [each.filename for each in caught] == [__file__]
+
+
+TRIANGLE = content_of(["ab", "bc", "ca"])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "person,partner,from,to\na,b,1990,1995\nb,c,1992,2001\nc,a,1999,2004\n",
+        "caller,callee,from,to\na,b,09:00,09:05\nb,c,09:10,09:30\nc,a,10:00,10:01\n",
+        "p,q,x1,y1,x2,y2\na,b,0,0,3,4\nb,c,3,4,7,1\nc,a,7,1,0,0\n",
+        "a\t/film/genre\tb\nb\t/people/spouse\tc\nc\t/film/director\ta\n",
+        "a\tb,c\nb\ta,c\nc\ta,b\n",
+        "node,neighbors\na,\"['b', 'c']\"\nb,['c']\nc,\"['a', 'b']\"\n",
+    ],
+)
+def test_other_layouts_of_a_triangle(table):
+    assert_never_misread(table.encode(), TRIANGLE)
+
+
+@pytest.mark.parametrize("spell", [int, "n{}".format])
+def test_an_adjacency_frame_however_it_is_saved(spell):
+    network = nx.relabel_nodes(nx.karate_club_graph(), spell)
+    frame = nx.to_pandas_adjacency(network, dtype=int)
+    reread = pd.read_csv(io.StringIO(frame.to_csv()), index_col=0)
+    for source in (frame.to_csv(index=False).encode(), frame.to_parquet(index=True), reread):
+        assert_never_misread(source, content_of(network.edges))

@@ -220,6 +220,19 @@ def test_binary_files_that_are_cut_or_hold_no_ids():
             ["Oslo"],
         ),
         ("node,near,far\n1,2,\n2,3,4\n", {"format": "adjlist"}, [(1, 2), (2, 3), (2, 4)], []),
+        (
+            "oat milk,rye bread\noat milk\nrye bread\neggs\n",
+            {"format": "groups"},
+            [("oat milk", "rye bread")],
+            ["eggs"],
+        ),
+        ("Item 1,Item 2,Item 3\na,b,\nc,,\n", {"format": "groups"}, ["ab"], "c"),
+        (
+            "v1 v2 v3\nv3 v4\n",
+            {"format": "adjlist"},
+            [("v1", "v2"), ("v1", "v3"), ("v3", "v4")],
+            [],
+        ),
         ("a b #c # why\n", {"format": "adjlist"}, ["ab", ("a", "#c")], []),
         (
             "1 1 2\n",

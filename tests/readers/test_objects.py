@@ -120,3 +120,9 @@ def test_the_adjacency_of_tuple_nodes():
 def test_two_rows_of_three_stay_weighted_pairs():
     with pytest.warns(psacert.GraphWarning, match="sources and targets"):
         assert content(psacert.Graph([[0, 1, 2], [3, 4, 5]])) == content_of([(0, 1), (3, 4)])
+
+
+def test_lists_of_neighbors_by_key():
+    lists = {"a": ["b", "c"], "d": []}
+    for source in (lists, pd.Series(lists)):
+        assert content(psacert.Graph(source, format="adjlist")) == content_of(["ab", "ac"], "d")

@@ -95,10 +95,26 @@ def test_one_number_spelled_two_ways_is_one_group():
 
 def test_a_column_that_is_no_end():
     with pytest.raises(psacert.OptionError, match="'student' and 'exam'"):
-        read("student,exam,year\n1,2,3\n", project="year")
+        read("student,exam\n1,2\n", project="year")
     with pytest.raises(psacert.OptionError, match="is dimacs"):
         read("p edge 2 1\ne 1 2\n", project=1)
 
 
 def test_groups_that_differ_only_in_case_are_pointed_out():
     assert "different groups" in read("Ann,art\nann,law\n", project=2).reading["warnings"][0]
+
+
+def test_the_column_that_is_shared():
+    rows = "M,Algebra,ann\nP,Physics,ann\nM,Algebra,bob\nC,Chemistry,bob\n"
+    assert content(read("exam,title,student\n" + rows, project="exam")) == content_of(["MP", "MC"])
+    rows = "Fall,ann,M\nFall,ann,P\nFall,bob,M\nFall,bob,C\nSpring,cy,M\n"
+    with pytest.raises(psacert.GraphError, match='Give columns="2,3"'):
+        read("term,student,exam\n" + rows, project="exam")
+
+
+def test_a_table_of_flags_is_pointed_to_the_matrix_format():
+    text = "art,law,maths\nTrue,True,False\nFalse,True,True\nTrue,False,False\nTrue,False,False\n"
+    said = read(text, project="columns", header=True).reading["warnings"][0]
+    assert 'give format="matrix".' in said
+    graph = read(text, project="columns", format="matrix")
+    assert content(graph) == content_of([("art", "law"), ("law", "maths")])

@@ -1,6 +1,7 @@
 """Adjacency lists: on each row a vertex, and then its neighbors."""
 
 import re
+from itertools import chain, islice
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from psacert.readers.collector import Collector
 from psacert.readers.request import WHITESPACE, Notes, Request
 from psacert.readers.sides import Sides, matrix_mode
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import cells, lines
+from psacert.readers.tables import cells, lines, shapes
+from psacert.runtime.texts import Texts
 
 OPTIONS = ("delimiter", "header", "comments", "two_mode", "project")
 
@@ -23,7 +25,9 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     top = _top(source, request)
     reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
     sides = Sides(collector, matrix_mode(request))
+    is_packed = shapes.has_packed_lists([record.fields for record in top.records])
     for block in reader:
+        block = _unpacked(block) if is_packed else block
         if len(empty := np.flatnonzero(np.diff(block.texts.offsets)[block.starts] == 0)):
             raise block.error(source.name, empty[0], "the row starts with no vertex")
         block = block.filled()
@@ -36,6 +40,26 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         sides.add_vertices(block.texts.take(block.starts), 0)
         sides.add_rows(block.texts.take(np.column_stack([heads[others], others]).ravel()))
     return reader.notes(*sides.mode.remarks)
+
+
+def _unpacked(block: cells.Cells) -> cells.Cells:
+    fields, rows = iter(block.texts.tolist()), []
+    for width in block.widths.tolist():
+        head, *rest = islice(fields, width)
+        # Latin-1 carries any bytes there and back.
+        rows.append(
+            [
+                head,
+                *(
+                    item.encode("latin-1")
+                    for cell in rest
+                    for item in shapes.unpacked(cell.decode("latin-1"))
+                ),
+            ]
+        )
+    return cells.Cells(
+        Texts.of(chain(*rows)), np.array(list(map(len, rows)), np.int64), block.lines
+    )
 
 
 def _top(source: Source, request: Request) -> lines.Top:
@@ -57,4 +81,4 @@ def _top(source: Source, request: Request) -> lines.Top:
         mark = b"," if any(b"," in text for text in sample) else b" "
         source.rewrite(lambda block: re.sub(rb"(?m)^([^:\r\n]+):(?!\S)", rb"\1" + mark, block))
         request = request._replace(delimiter=mark.decode())
-    return lines.top_of(source, request)
+    return cells.top_of_lists(source, request)

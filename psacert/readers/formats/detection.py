@@ -25,6 +25,10 @@ _BY_SUFFIX = {
 }
 # What could pass for a table, and is not one: by name, and by how it starts.
 _FOREIGN = {".g6": "graph6", ".s6": "sparse6", ".tgf": "TGF", ".lgl": "LGL"}
+_DOT = re.compile(
+    rb"(?:\s|/\*.*?\*/|(?://|#)[^\n]*\n)*+(?:strict|graph|digraph)[\s{](?:.{0,190}\{|(?<=\{))",
+    re.DOTALL | re.IGNORECASE,
+)
 _FOREIGN_STARTS = {
     rb"nodedef> *name": "GDF",
     rb"dl[\s,]+n *= *\d": "UCINET's DL",
@@ -145,7 +149,7 @@ def _unless_foreign(source: Source, line: bytes) -> str:
     foreign = next(kinds, _FOREIGN.get(source.suffix))
     if line[:1] in (b"{", b"[") and (source.suffix == ".json" or line[1:2] in b'"[{'):
         foreign = "JSON"
-    elif words[:1] in ([b"graph"], [b"digraph"], [b"strict"]) and b"{" in source.peek(1024)[:200]:
+    elif _DOT.match(start):
         foreign = "DOT"
     elif words[:1] in ([b"e"], [b"c"]) and source.suffix in (".col", ".clq", ".dimacs", ".gr"):
         return "dimacs"

@@ -4,7 +4,7 @@ from psacert.readers.collector import Collector
 from psacert.readers.groups import Groups
 from psacert.readers.request import Notes, Request
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import cells, lines
+from psacert.readers.tables import cells
 
 OPTIONS = ("delimiter", "header", "comments")
 
@@ -14,7 +14,7 @@ def recognizes(source: Source, first: bytes) -> bool:
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
-    top = lines.top_of(source, request)
+    top = cells.top_of_lists(source, request)
     reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
     groups = Groups()
     groups.show = "on line {}".format

@@ -1,6 +1,6 @@
 """Parquet tables, through pyarrow."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, repeat, takewhile
 from pathlib import PurePath
@@ -99,11 +99,11 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
 def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: Sides) -> None:
     names = chosen.choice.names or []
 
-    def side(batch: Any, name: str, first: int) -> Array | Texts:
+    def side(batch: Mapping[str, Any], name: str, first: int) -> Array | Texts:
         given = chosen.unstored.get(name)
         if isinstance(given, range):
             return given.start + given.step * np.arange(first, first + len(batch))
-        if given is None and not (column := batch.column(name)).null_count:
+        if given is None and not (column := batch[name]).null_count:
             return _ids(column, chosen.file)
         if given not in (None, "__HIVE_DEFAULT_PARTITION__"):
             return Texts.of([str(given).encode()]).take(np.zeros(len(batch), np.int64))

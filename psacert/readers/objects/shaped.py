@@ -1,7 +1,7 @@
 """Objects that have no row for each edge: matrices, groups and adjacency lists."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def sparse(matrix: Any, request: Request, collector: Collector) -> Notes:
 
 def is_adjacency(frame: Any) -> bool:
     """Whether its rows and columns have the same labels, and not just by default."""
-    n = len(frame.columns)
+    frame, n = _aligned(frame), len(frame.columns)
     if not n or len(frame) != n or set(frame.index) != set(frame.columns):
         return False
     if any(dtype.kind not in "biuf" for dtype in frame.dtypes):
@@ -45,9 +45,18 @@ def is_adjacency(frame: Any) -> bool:
     return shapes.is_matrix(None, cells.astype(str).tolist())
 
 
+def _aligned(frame: Any) -> Any:
+    """From a CSV file, pandas makes numbers of the rows' labels but not of the columns'."""
+    spelled = (
+        {str(label): label for label in frame.index} if len(frame) == len(frame.columns) else {}
+    )
+    return frame.rename(columns=spelled) if set(spelled) == set(frame.columns) else frame
+
+
 def dense(
     table: Any, is_frame: bool, request: Request, collector: Collector
 ) -> tuple[Entry, Labels | None]:
+    table = _aligned(table) if is_frame else table
     try:
         cells = table.to_numpy(float, na_value=np.nan) if is_frame else np.asarray(table, float)
     except (TypeError, ValueError):
@@ -84,10 +93,8 @@ def listed(rows: object, request: Request, collector: Collector) -> tuple[Entry,
     is_groups = request.format == "groups"
     if request.columns or (is_groups and (request.two_mode or request.project is not None)):
         raise OptionError(f"{option('format', request.format)} goes with no choice of columns")
-    if isinstance(rows, Mapping):
-        rows = (
-            rows.values() if is_groups else ([head, *_items(rest)] for head, rest in rows.items())
-        )
+    if hasattr(rows, "items"):  # a mapping, or a pandas series
+        rows = [rest if is_groups else [head, *_items(rest)] for head, rest in rows.items()]
     lists = [row for row in map(_items, _items(rows)) if row]
     entry = {"name": None, "format": request.format}, Notes({})
     if is_groups:

@@ -14,6 +14,9 @@ _NOT_DATA = re.compile(
     r"|(?:meta|ent)\..*|thumbs\.db|desktop\.ini"
     r"|.*\.(?:md|rst|html?|pdf|docx?|bib|png|jpe?g|gif|svg|crc|md5|sha\d*|psac|psap)"
 )
+_BATCHES = re.compile(
+    r"year|month|day|hour|date|dt|ds|part\w*|batch|shard|bucket|type", re.IGNORECASE
+)
 _SERIAL = re.compile(r"[\da-f-]{16,}|\d+|(?:(?<=[._-])|(?<=^x)|^)[a-z]{1,2}(?=\.|$)")
 
 
@@ -52,6 +55,17 @@ def expanded(sources: Sequence[files.File]) -> tuple[list[files.File], list[str]
             warnings.append(
                 f"{folder}: all its files were read as one graph, though {examples} are not named "
                 f"as shards are"
+            )
+        if keys := [
+            key
+            for name in shards
+            if ".parq" not in name
+            for key in re.findall(r"([^/=]+)=[^/]*/", name)
+            if not _BATCHES.fullmatch(key)
+        ]:
+            warnings.append(
+                f"{folder}: {keys[0]!r:.40}, in the names of its folders, is a column only to "
+                f"Parquet; if it holds an end, save the shards as that"
             )
         found += [os.path.join(folder, name) for name in shards]
     return found, warnings

@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memset
 
-from psacert.runtime.kernel cimport bit_length
+from psacert.readers.tables.quick cimport MARGIN, quick_integer, quick_name
 from psacert.readers.tables.scanner cimport (
     Text, end_of_line, ends_line, past_break, plain_integer, skip_blanks,
 )
@@ -24,10 +24,6 @@ cdef enum:
     ANY_WIDTH = 1 << 30  # as in rows.py
     SEPARATOR = 1  # to the quick paths, which leave any byte that is SPECIAL to the full one
     SPECIAL = 2
-    MARGIN = 48  # the bytes that they may look ahead
-
-cdef uint64_t HIGH_BITS = 0x8080808080808080ULL
-cdef uint64_t[9] POWERS = [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]
 
 cdef struct Field:
     Text start
@@ -131,50 +127,6 @@ cdef bint is_number(Field field) noexcept nogil:
         while at < field.stop and c"0" <= at[0] <= c"9":
             at += 1
     return digits > 0 and points < 2 and at == field.stop
-
-
-cdef inline int leading_digits(Text at, uint64_t *value) noexcept nogil:
-    """How many of eight bytes are digits before one is not, and their value, all at once."""
-    cdef uint64_t digits = 0, others
-    cdef int count
-    memcpy(&digits, at, 8)
-    digits ^= 0x3030303030303030ULL
-    others = (digits + 0x7676767676767676ULL | digits) & HIGH_BITS
-    count = (bit_length(others & -others) >> 3) - 1 if others else 8
-    digits = digits << (64 - 8 * count) if count else 0
-    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FFULL
-    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFFULL
-    value[0] = (digits * 10000 + (digits >> 32)) & 0xFFFFFFFFULL
-    return count
-
-
-cdef inline Text quick_integer(Text at, int64_t *value) noexcept nogil:
-    """Up to 18 digits. Returns where they end, or NULL if there is no number."""
-    cdef uint64_t total = 0, more = 0
-    cdef int count = leading_digits(at, &total), further
-    if count == 0 or (at[0] == c"0" and count > 1):
-        return NULL
-    if count == 8:
-        further = leading_digits(at + 8, &more)
-        total, count = total * POWERS[further] + more, count + further
-        while 16 <= count < 18 and c"0" <= at[count] <= c"9":
-            total, count = 10 * total + at[count] - c"0", count + 1
-    value[0] = total
-    return at + count
-
-
-cdef inline Text quick_name(Text at, Text end, uint8_t delimiter, uint8_t *out) noexcept nogil:
-    """Copy, eight bytes at a time, up to a delimiter, a blank or a control byte; or return NULL."""
-    cdef uint64_t word = 0, marks, ones = HIGH_BITS >> 7
-    while end - at > MARGIN:
-        memcpy(&word, at, 8)
-        memcpy(out, &word, 8)
-        marks = word ^ ones * delimiter
-        marks = ((word - ones * 0x21) & ~word | (marks - ones) & ~marks) & HIGH_BITS
-        if marks:
-            return at + (bit_length(marks & -marks) >> 3) - 1
-        at, out = at + 8, out + 8
-    return NULL
 
 
 cdef class Scanner:

@@ -40,7 +40,11 @@ def detect(lines: Sequence[bytes], name: str) -> str:
     gaps = [match[2] for line in bare if (match := _DICT.match(line))]
     if most(len(gaps)) and not most(sum(b"," in line.split()[0] for line in bare)):
         return "\t" if set(gaps) == {b"\t"} else WHITESPACE
-    if most(sum(b"\t" in line for line in bare)) and not _padded(bare):
+    tabs = sum(b"\t" in line for line in bare)
+    is_outvoted = 2 * tabs == len(bare) and any(
+        all(mark in line for line in bare) for mark in b",;"
+    )
+    if most(tabs) and not is_outvoted and not _padded(bare):
         return "\t"
 
     # Two ids come before a weight, so a comma after two other delimiters may be a decimal one.

@@ -89,6 +89,26 @@ def weigh(sample: Sample, candidates: list[int], last: Sequence[int]) -> Doubt |
     return None
 
 
+def span(sample: Sample, ends: Ends, others: list[int]) -> Doubt | None:
+    """Whether columns named as from and to, or x1 and x2, hold times or places, and others ids."""
+    if len(others) < 2:
+        return None
+    named, found = (
+        [Column.at(sample.spread, index) for index in each] for each in (ends, others[:2])
+    )
+    are_years = all(each.is_numeric and 1800 <= each.low <= each.high <= 2100 for each in named)
+    are_places = (sample.header or ())[ends[0]].lower() in ("x1", "x0") and any(
+        name.lower() in ("y1", "y0") for name in sample.header or ()
+    )
+    are_ids = all(each.could_be_ids for each in named) and not are_years and not are_places
+    if are_ids or not all(each.could_be_ids for each in found) or others[1] > max(ends) + 2:
+        return None
+    if not any(each.kind == "dates" for each in named) and kinship(*found) < _KIN:
+        return None
+    reason = f"they may hold times or places, and {others[0] + 1} and {others[1] + 1} could be ids"
+    return Doubt(reason, (others[0], others[1]))
+
+
 def _is_sparse(few: Column, many: Column) -> bool:
     return 3 * few.variety <= many.variety and 4 * few.variety <= len(few.cells)
 
@@ -135,8 +155,6 @@ def fatal(sample: Sample, candidates: list[int], ends: Ends) -> Doubt | None:
     ]
     if len(ids) >= 2 and ids != candidates[:2]:
         return Doubt("other columns are named as ids", (ids[-2], ids[-1]))
-    if names.lacks_an_end(known[:2]):
-        return Doubt("one end is named, and the other seems to be missing", ends)
     if len(values) < 3:
         return None
     first, second, third = map(set, values)

@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from psacert.errors import option
 from psacert.readers.request import WHITESPACE, Notes, Request
+from psacert.readers.sides import Mode
 from psacert.readers.sources.source import Line, Source
 from psacert.readers.tables import evidence, headers, lines, names
 from psacert.readers.tables.evidence import Choice
@@ -55,6 +57,13 @@ def survey(source: Source, request: Request) -> Table:
         request = request._replace(two_mode=True)
     spread, is_whole = (body, False) if request.columns else top.spread(source, rows)
     choice = evidence.choose(Sample(header, body, spread, is_whole), request, source.name)
+    if shown == "::" and not header and request.two_mode is None and choice.mode is Mode.ONE:
+        choice = choice._replace(mode=Mode.WATCHED)  # as MovieLens has its users and movies
+    if not request.columns and top.records and names.are_of_nodes(top.records[0].fields):
+        warnings.append(
+            f"it looks like a table of nodes and their labels, not of edges; leave it out, or give "
+            f"{option('columns')} if two of its columns are an edge's ends"
+        )
     ends = choice.ends
     if counts and len(counts) > 1 and ends != (0, 1):
         counts, skipped = None, None

@@ -32,7 +32,24 @@ _SHORT_ENDS = (
     ("u", "v"),
 )
 _SHORT_ATTRIBUTES = {"t", "ts", "r", "rel", "p", "pred", "predicate", "property", "verb"}
-_FILLERS = {"id", "ids", "no", "nr", "num", "number", "name", "key", "code", "index", "idx", "of"}
+_FILLERS = {
+    "id",
+    "ids",
+    "no",
+    "nr",
+    "num",
+    "number",
+    "name",
+    "key",
+    "code",
+    "index",
+    "idx",
+    "of",
+    "token",
+    "int",
+    "long",
+    "string",
+}
 # Words that give a place in a pair, whatever kind of thing fills it.
 _ROLES = {
     "source", "src", "target", "dst", "dest", "destination", "origin", "from", "to", "start", "end",
@@ -146,6 +163,12 @@ def unnamed(header: Row, columns: Sequence[int]) -> list[int]:
 def lacks_an_end(pair: Row) -> bool:
     is_end = any(plain(name) in ends for name in pair for ends in _ENDS[:3])
     return is_end and any(map(is_measure, pair))
+
+
+def are_of_nodes(header: Row) -> bool:
+    """Whether it starts as Gephi's table of nodes does, and names no ends."""
+    start = list(map(plain, header[:2]))
+    return start in (["id", "label"], ["id", "name"]) and not named_ends(header)
 
 
 def declare_spaces(pair: Row) -> bool:

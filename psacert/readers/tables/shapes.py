@@ -13,23 +13,26 @@ from psacert.readers.tables.samples import (
     Row,
     Sample,
     coincidences,
+    counts_rows,
     is_number,
     kinship,
     value_of,
 )
 
+_FLAGS = {"True": 1, "TRUE": 1, "true": 1, "False": 0, "FALSE": 0, "false": 0}
 _WIDEST = 40  # columns that are looked at
 
 
 class Shape(NamedTuple):
-    advice: str  # goes on from "it looks like"
+    advice: str  # goes on from "it looks like"; empty for a matrix, which `as_matrix` advises on
     is_sure: bool = False
+    may_be_edges: bool = True  # whether two of its columns could be read as they are
 
 
 def other_shape(sample: Sample) -> Shape | None:
     header, top, rows, _ = sample
     if is_matrix(header, top):
-        return Shape(_as_matrix(sample), True)
+        return Shape("", True)
     if top and not header:
         if len(top) == 2 and len(top[0]) > MOST_COLUMNS and all(map(is_number, [*top[0], *top[1]])):
             lists = f", or {_as_lists(sample)}"
@@ -41,14 +44,16 @@ def other_shape(sample: Sample) -> Shape | None:
                 True,
             )
         if all(re.fullmatch(r"[(\[]+[^()\[\]]*", row[0]) for row in top):
-            return Shape("printed pairs; remove the brackets", True)
+            return Shape("printed pairs; remove the brackets", True, False)
         if all(re.match(r"\w+:(?: |$)", row[0]) for row in top):
             return Shape(f"an adjacency list; give {option('format', 'adjlist')}", True)
+    if has_packed_lists(top):
+        return Shape(f"lists of neighbors in one cell; give {option('format', 'adjlist')}")
     if len(rows) < 2 or (max(map(len, rows)) < 3 and min(map(len, rows)) > 1):
         return None
     cells = [[value_of(field) for field in row[:_WIDEST]] for row in rows]
     if _is_dense(sample, cells):
-        return Shape(_as_matrix(sample))
+        return Shape("")
     if _is_sif(cells):
         return Shape(f"SIF; give {option('format', 'sif')}")
     return Shape(_as_lists(sample)) if _are_lists(rows, cells) else None
@@ -69,10 +74,8 @@ def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
     if not all(isinstance(value, int | float) for row in square for value in row):
         return False
     hollow = not any(row[index] for index, row in enumerate(square))
-    return (hollow and _is_symmetric(square)) or {value for row in square for value in row} <= {
-        0,
-        1,
-    }
+    is_binary = {value for row in square for value in row} <= {0, 1}
+    return is_binary or (hollow and _is_symmetric(square))
 
 
 def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
@@ -87,6 +90,25 @@ def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
     return bool(header) and (above[: len(rows)] == names or in_any_order)
 
 
+def unpacked(cell: str) -> list[str]:
+    """The ids in a cell such as a,b or ['a', 'b']."""
+    pieces = re.split("[,;|]", cell.strip(" []{}()"))
+    return [bare for piece in pieces if (bare := piece.strip(" ").strip("'"))]
+
+
+def has_packed_lists(rows: Sequence[Row]) -> bool:
+    """Whether the second of two cells lists ids such as the first holds."""
+    if not rows or max(map(len, rows)) != 2 or any(re.search("[,;|]", row[0]) for row in rows):
+        return False
+    heads = {row[0] for row in rows}
+    lists = [items for row in rows if len(row) > 1 and len(items := unpacked(row[1])) > 1]
+    return (
+        len(heads) == len(rows)
+        and 4 * len(lists) >= len(rows)
+        and any(heads.intersection(items) for items in lists)
+    )
+
+
 def _is_symmetric(square: Sequence[list[Any]]) -> bool:
     return list(square) == list(map(list, zip(*square, strict=True)))
 
@@ -99,7 +121,8 @@ def _has_labels(sample: Sample) -> bool:
 def _is_dense(sample: Sample, cells: list[list[Any]]) -> bool:
     """Whether it is a block of numbers that is square, or too full of zeros to start with ids."""
     skip = _has_labels(sample)
-    width, block = len(sample.spread[0]) - skip, [row[skip:] for row in cells]
+    width = len(sample.spread[0]) - skip
+    block = [[_FLAGS.get(value, value) for value in row[skip:]] for row in cells]
     values = [value for row in block for value in row]
     if width < 3 - skip or len(set(map(len, sample.spread))) > 1 or str in set(map(type, values)):
         return False
@@ -122,11 +145,24 @@ def _is_dense(sample: Sample, cells: list[list[Any]]) -> bool:
     )
 
 
-def _as_matrix(sample: Sample) -> str:
-    labeled = _has_labels(sample) or is_labeled(sample.header, sample.top)
-    rows, columns = len(sample.spread), len(sample.spread[0]) - labeled
-    if rows == columns or (not sample.is_whole and rows < columns):
-        return f"an adjacency matrix; give {option('format', 'matrix')}"
+def as_matrix(sample: Sample, is_projected: bool) -> str:
+    first, header = sample.spread[0], sample.header or ()
+    labeled = _has_labels(sample) or is_labeled(header, sample.top)
+    labeled = (
+        labeled
+        or any(name.startswith("__index") for name in header[-1:])
+        or value_of(first[-1]) in set(header) - {""}
+    )
+    rows, columns = len(sample.spread), len(first) - labeled
+    # pandas numbers a frame's columns from 0.
+    numbered = (
+        {"header": True} if not header and rows == columns + 1 and counts_rows(list(first)) else {}
+    )
+    if is_projected or numbered or rows == columns or (not sample.is_whole and rows < columns):
+        return (
+            f"{'a' if is_projected else 'an adjacency'} matrix; give "
+            f"{flags(format='matrix', **numbered)}"
+        )
     return f"a matrix of two kinds of thing; give {flags(format='matrix', two_mode=True)}"
 
 
@@ -197,6 +233,8 @@ def _is_apart(odd: Column, a: Column, b: Column, ascend: bool) -> bool:
     """Whether two columns hold ids, and the odd one a time, a weight or a relation."""
     if kinship(a, b) < 0.3:
         return False
+    if not odd.is_numeric and odd.counts.keys().isdisjoint({*a.counts, *b.counts}):
+        return len(a.counts.keys() & b.counts.keys()) > 1
     if odd.kind != b.kind or not odd.is_numeric:
         return odd.kind != b.kind or 3 * odd.variety <= b.variety
     slack = (b.high - b.low + 2) / (1 if ascend else 2)
