@@ -167,3 +167,9 @@ def test_an_adjacency_frame_however_it_is_saved(spell):
     reread = pd.read_csv(io.StringIO(frame.to_csv()), index_col=0)
     for source in (frame.to_csv(index=False).encode(), frame.to_parquet(index=True), reread):
         assert_never_misread(source, content_of(network.edges))
+
+
+def test_the_top_of_a_large_list_of_nearest_neighbors():
+    rng = random.Random(1)
+    rows = [[v, *rng.sample(range(10**6), 8)] for v in range(20_000)]
+    assert followed(attempt(text(rows))[1]) == {"format": "adjlist"}

@@ -222,7 +222,8 @@ def _are_lists(rows: Sequence[Row], cells: list[list[Any]]) -> bool:
         if len(rows) > 3 and kinship(columns[1], columns[2]) >= 0.15:
             return True
     span = early.high - early.low
-    if kinship(early, later) < 0.3 or not -0.15 * span <= later.high - early.high <= 0.3 * span + 1:
+    kin = max(kinship(early, later), kinship(columns[1], columns[2]) * (min(widths) > 3))
+    if kin < 0.3 or not -0.15 * span <= later.high - early.high <= 0.3 * span + 1:
         return False
     return bool(
         (chance >= 1.5 and len(rows) > 5) or min(widths) > 3 or later.high > 100 or later.low > 10
