@@ -63,7 +63,13 @@ def peel(
             heads[least] += 1
             if at + 12 < tails[least]:
                 prefetch(&starts[queues[at + 12]])
-                prefetch(&neighbors[starts[queues[at + 6]]])
+                prefetch(&residual[queues[at + 12]])
+                prefetch(&neighbors[starts[queues[at + 8]]])
+                v = queues[at + 4]
+                if residual[v] != REMOVED:
+                    for i in range(starts[v], min(starts[v + 1], starts[v] + 16)):
+                        prefetch(&residual[neighbors[i]])
+                        prefetch(&starts[neighbors[i]])
             v = queues[at]
             if residual[v] == REMOVED:
                 continue

@@ -3,12 +3,16 @@
 Every search stops after a counted amount of work, so its result depends on the graph alone.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from psacert.model.coloring import NONE
 from psacert.model.lists import SEARCH_STREAM, random_words
 from psacert.planning import _colorings
 from psacert.planning.orders import Orders
+from psacert.runtime import parallel
 from psacert.runtime.arrays import U32, Mask, inverse, stable_ranks
 
 # The limits on work, in steps of about a nanosecond.
@@ -17,6 +21,7 @@ _TABU_WORK = 80_000_000
 _TABU_MOVES = 30_000, 100_000  # for each number of colors: 300 a vertex, within these
 _REORDER_EDGES = 10_000_000  # in all rounds together
 _REORDER_ROUNDS = 100
+_ONE_WORD = 63  # the most colors at which DSATUR is at its fastest
 _MOST_CELLS = 1 << 25  # in a table by vertex and color
 
 
@@ -49,7 +54,18 @@ def clique_size(orders: Orders, enough: int) -> int:
     return _colorings.clique(*orders.adjacency, inverse(ranks), ranks, common, enough, _CLIQUE_WORK)
 
 
-def improved(orders: Orders, colors: U32, enough: int) -> U32:
+def head_start(orders: Orders) -> Callable[[], U32 | None] | None:
+    """Where the search is likely to need the whole graph, start its DSATUR on a spare thread."""
+    graph = orders.graph
+    if graph.m < 1 << 20 or np.count_nonzero(graph.degrees >= graph.m / graph.n) < 0.9 * graph.n:
+        return None
+    _ = orders.adjacency  # computed once, before the threads ask for it
+    return parallel.ahead(partial(_by_saturation, orders, _ONE_WORD))
+
+
+def improved(
+    orders: Orders, colors: U32, enough: int, started: Callable[[], U32 | None] | None
+) -> U32:
     """A coloring with as few colors as the search finds, down to `enough`.
 
     Only the k-core can need more than k colors, so the search looks at nothing else.
@@ -58,7 +74,9 @@ def improved(orders: Orders, colors: U32, enough: int) -> U32:
         return colors
     core, members = _core(orders, enough)
     best = largest_first(colors[members])
-    if (other := _by_saturation(core, count_of(best))) is not None:
+    if not started or core is not orders or count_of(best) > _ONE_WORD:
+        started = partial(_by_saturation, core, count_of(best))
+    if (other := started()) is not None:
         best = min(largest_first(other), best, key=_merit)
     best, work, found = _reordered(core, best, enough), _TABU_WORK, True
     while found:

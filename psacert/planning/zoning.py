@@ -7,8 +7,8 @@ one it pays to pin the largest classes of a coloring, or all of them.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -103,11 +103,10 @@ class Zoning:
 
     @cached_property
     def _fewest(self) -> U32:
-        search = partial(
-            colorings.improved, self._presets.merged, self._smallest_last, self._clique
-        )
-        jobs: list[Callable[[], U32]] = [search, lambda: min(self._first_fits, key=count_of)]
-        return min(parallel.map(lambda job: job(), jobs), key=count_of)
+        merged = self._presets.merged
+        started = colorings.head_start(merged)
+        colors, enough, first_fits = self._smallest_last, self._clique, self._first_fits
+        return min(colorings.improved(merged, colors, enough, started), *first_fits, key=count_of)
 
     @cached_property
     def _partial_colorings(self) -> list[U32]:

@@ -1,11 +1,10 @@
 """Parquet tables, through pyarrow."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import accumulate, repeat, takewhile
-from pathlib import PurePath
 from typing import Any, NamedTuple
-from urllib.parse import unquote
 
 import numpy as np
 
@@ -96,7 +95,7 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
         )
 
 
-def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: Sides) -> None:
+def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: Sides) -> None:
     names = chosen.choice.names or []
 
     def side(batch: Mapping[str, Any], name: str, first: int) -> Array | Texts:
@@ -110,25 +109,30 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Iterable[int], sides: S
         row = first + 1 + (0 if given else column.is_null().index(True).as_py())
         raise GraphError(f"{chosen.file}, row {row}: column {name!r} has no value")
 
-    def rows(job: tuple[Any, int]) -> Array | Texts:
-        ids = interleaved(*(side(job[0], name, job[1]) for name in names))
-        return ids if isinstance(ids, Texts) else narrowed(ids)
-
-    def batches() -> Iterator[tuple[Any, int]]:
-        stored = [name for name in names if name not in chosen.unstored]
-        for group in progress.counted(list(row_groups)):
-            first = starts[group]
+    def rows(group: int) -> Iterator[Array | Texts]:
+        first, stored = starts[group], [name for name in names if name not in chosen.unstored]
+        with _opened(data, chosen.file, metadata) as file:  # a reader serves one thread
             for batch in file.iter_batches(_BATCH, [group], stored, use_threads=False):
-                yield batch, first
+                found = (side(batch, name, first) for name in names)
+                yield interleaved(
+                    *(ids if isinstance(ids, Texts) else narrowed(ids) for ids in found)
+                )
                 first += len(batch)
 
     with chosen.choice.explaining(), _opened(data, chosen.file) as file:
-        starts = [
-            0,
-            *accumulate(file.metadata.row_group(g).num_rows for g in range(chosen.row_groups)),
-        ]
-        for ids in parallel.map(rows, batches()):
-            sides.add_rows(ids)
+        metadata = file.metadata
+        sizes = [metadata.row_group(group).num_rows for group in range(chosen.row_groups)]
+        starts = [0, *accumulate(sizes)]
+        # Threads hold whole row groups, a few each, so those must be small beside the limit.
+        are_small = 512 * parallel.threads() * max(sizes, default=0) < sides.collector.limit
+        groups = (
+            parallel.map(lambda group: list(rows(group)), row_groups)
+            if are_small
+            else map(rows, row_groups)
+        )
+        for batches in progress.counted(groups, len(row_groups)):
+            for ids in batches:
+                sides.add_rows(ids)
 
 
 def _pandas_index(file: Any) -> list[Any]:
@@ -138,7 +142,10 @@ def _pandas_index(file: Any) -> list[Any]:
 
 def _partitions(name: str) -> dict[str, str | range]:
     """Hive keeps a partition's columns in the names of its folders: year=2020/part-0.parquet."""
-    folders = takewhile(lambda part: "=" in part[1:], reversed(PurePath(name).parts[:-1]))
+    from urllib.parse import unquote
+
+    parts = name.replace(os.sep, "/").split("/")
+    folders = takewhile(lambda part: "=" in part[1:], reversed(parts[:-1]))
     pairs = [unquote(folder).partition("=")[::2] for folder in folders]
     return dict(reversed(pairs))
 
@@ -153,7 +160,7 @@ def _spelled(column: Any) -> list[str]:
 
 
 @contextmanager
-def _opened(data: str | bytes, name: str) -> Iterator[Any]:
+def _opened(data: str | bytes, name: str, metadata: object = None) -> Iterator[Any]:
     options.require_extra("pyarrow", "parquet", "reading Parquet")
     import pyarrow
     import pyarrow.parquet
@@ -161,7 +168,7 @@ def _opened(data: str | bytes, name: str) -> Iterator[Any]:
     try:
         # A file object, because pyarrow would take some paths for the address of a server.
         with pyarrow.OSFile(data) if isinstance(data, str) else pyarrow.BufferReader(data) as file:
-            yield pyarrow.parquet.ParquetFile(file)
+            yield pyarrow.parquet.ParquetFile(file, metadata=metadata)
     except (PsacertError, MemoryError):
         raise
     except (

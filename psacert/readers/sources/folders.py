@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from pathlib import PurePath
 
 from psacert.errors import GraphError
 from psacert.runtime import files, options
@@ -83,7 +82,7 @@ def _shards(folder: str) -> list[str]:
             folders[:] = [each for each in folders if is_data(f"{each}/shard")]
             paths = (os.path.join(parent, name) for name in inside if is_data(name))
             names += [
-                PurePath(os.path.relpath(path, folder)).as_posix()
+                os.path.relpath(path, folder).replace(os.sep, "/")
                 for path in paths
                 if os.path.getsize(path)
             ]
