@@ -69,15 +69,12 @@ def peel(
                 if residual[v] != REMOVED:
                     for i in range(starts[v], min(starts[v + 1], starts[v] + 16)):
                         prefetch(&residual[neighbors[i]])
-                        prefetch(&starts[neighbors[i]])
             v = queues[at]
             if residual[v] == REMOVED:
                 continue
             poll(left)
             left -= 1
             ranks[v], profile[v], residual[v] = left, least, REMOVED
-            for i in range(starts[v], starts[v + 1]):
-                prefetch(&residual[neighbors[i]])
             for i in range(starts[v], starts[v + 1]):
                 u = neighbors[i]
                 degree = residual[u] - (residual[u] != REMOVED)
