@@ -17,6 +17,7 @@ from tools.measuring import PSACERT, ROOT, generated, machine, side_by_side, tab
 _WAYS = {
     "in memory": [],
     "`--max-memory 500M`": ["--max-memory", "500M"],
+    "the same, on one thread": ["--max-memory", "500M", "--threads", 1],
     "Dask, 1 worker": ["--max-memory", "500M", "--scheduler", "local", "--threads", 1],
     "Dask, 2 workers": ["--max-memory", "500M", "--scheduler", "local", "--threads", 2],
 }

@@ -93,8 +93,7 @@ def _spilling(name: str, verb: str) -> Iterator[None]:
             yield
     except FileError as error:
         failure = FileError(
-            f"{error}; {option('temp_dir')} needs room for 16 to 24 bytes a row, and must stay in "
-            "place"
+            f"{error}; {option('temp_dir')} needs room for 16 bytes a row, and must stay in place"
         )
         failure.errno = error.errno
         raise failure from None
