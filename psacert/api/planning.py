@@ -9,7 +9,6 @@ from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
-from psacert.planning import forecasts
 from psacert.planning.orders import Orders
 from psacert.planning.planner import fit, make_plan
 from psacert.planning.settings import Settings, settle
@@ -81,6 +80,8 @@ def forecast(
 
     Returns what `psacert plan --json` prints.
     """
+    from psacert.planning import forecasts
+
     options.one_of("coding", coding, options.CODINGS)
     with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
@@ -104,6 +105,8 @@ def compare(
     The baselines keep their own budgets. A method is left out if the palette is too small for it,
     or if it needs the whole graph in memory and the graph is not there.
     """
+    from psacert.planning import forecasts
+
     settings = settle(
         budgets=budgets,
         coding=coding,
@@ -134,6 +137,7 @@ def plot_forecast(
         target: a path that ends in .png, .svg or .pdf.
     """
     format = plot_format(target)
+    from psacert.planning import forecasts
     from psacert.writers import plots
 
     options.one_of("coding", coding, options.CODINGS)
@@ -146,6 +150,8 @@ def plot_forecast(
 
 def beside(graph: Graph, given: Plan, palette: int | str | None, coding: str) -> list[Report]:
     """`compare`, under the settings of a plan. A zoned one comes last, and may be alone."""
+    from psacert.planning import forecasts
+
     same = {
         key: getattr(given.provenance, key) for key in ("budgets", "delta", "alpha", "plan_seed")
     }

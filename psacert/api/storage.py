@@ -12,7 +12,6 @@ from psacert.model.certificate import Certificate
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
 from psacert.runtime import files, memory, options, parallel
-from psacert.writers import exports
 
 Bytes = bytes | bytearray | memoryview
 CertificateSource = Certificate | Plan | Bytes | files.File
@@ -94,6 +93,8 @@ def export(source: CertificateSource, *, max_memory: int | str | None = None) ->
     labels, order and budgets. Edges are [earlier, later]; they and `order` hold vertex numbers.
     A zoned plan adds zones, each vertex's [first color, number of colors], and pinned.
     """
+    from psacert.writers import exports
+
     return exports.as_data(loaded(source, max_memory))
 
 
@@ -132,6 +133,8 @@ def recode(
 
 
 def write_export(value: Certificate | Plan, target: files.Target, force: bool) -> None:
+    from psacert.writers import exports
+
     files.write(target, exports.json_chunks(value), force=force)
 
 

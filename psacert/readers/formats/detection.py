@@ -9,7 +9,6 @@ from psacert.model.provenance import Report
 from psacert.readers.collector import Collector
 from psacert.readers.request import Entry, Request
 from psacert.readers.sources.source import Source
-from psacert.readers.tables.spelled import Spelled
 from psacert.runtime import options
 
 _BINARY = ("parquet", "npy", "npz", "excel")
@@ -61,6 +60,8 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
             return read(member, request._replace(member=None), collector, depth + 1)
     module, entry = _module(name), describe(name, source)
     if hasattr(module, "cells_of") and (name == "excel" or request.format in _BY_ROWS):
+        from psacert.readers.tables.spelled import Spelled
+
         # Cells that are typed are spelled out, and then read as text is.
         spelled = Spelled(module.cells_of(source, request, collector.limit), source.name)
         request = request._replace(
