@@ -117,7 +117,7 @@ def _sections(axes: Axes, sections: list[Report], report: Report, total: str) ->
         axes.set(xscale="log", xlim=(left, (edge_list / left) ** 1.4 * left))
         axes.set_xlabel("bits, on a log scale (share of the edge list)")
     else:
-        axes.margins(x=0.45)
+        axes.margins(x=0.6)
     axes.xaxis.set_major_formatter(EngFormatter())
     _legend(axes)
 
