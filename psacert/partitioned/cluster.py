@@ -27,6 +27,11 @@ CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
 _LARGE_BYTES = 1 << 16
 _SHARD_BYTES = (1 << 20, 1 << 28)  # the least that is worth a task, and the most for one
+_LOCAL_SETTINGS = {
+    # With Dask's value, glibc maps each array afresh, and page faults take a third of the time.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    "distributed.worker.profile.enabled": False,  # it feeds a dashboard that nobody sees
+}
 
 
 @contextmanager
@@ -59,19 +64,21 @@ def connected(scheduler: object, folder: str) -> Iterator[OnCluster]:
 
 
 def _local(folder: str) -> Any:
+    import dask.config
     from distributed import LocalCluster
 
-    return LocalCluster(
-        host="127.0.0.1",
-        n_workers=parallel.threads(),
-        threads_per_worker=1,
-        memory_limit=0,  # the partitions bound memory, and a paused worker would never resume
-        local_directory=os.path.dirname(folder),
-        silence_logs=logging.CRITICAL,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        preload=["psacert.partitioned.local_worker"],
-    )
+    with dask.config.set(_LOCAL_SETTINGS):
+        return LocalCluster(
+            host="127.0.0.1",
+            n_workers=parallel.threads(),
+            threads_per_worker=1,
+            memory_limit=0,  # the partitions bound memory, and a paused worker would never resume
+            local_directory=os.path.dirname(folder),
+            silence_logs=logging.CRITICAL,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            preload=["psacert.partitioned.local_worker"],
+        )
 
 
 class OnCluster:

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import psacert
-from psacert.partitioned.cluster import OnCluster
+from psacert.partitioned.cluster import OnCluster, connected
 from tests.processes import error, run, wait_for
 from tools import generators
 
@@ -83,6 +83,13 @@ def test_a_result_that_is_slow_to_arrive(client, here):
 def test_a_local_cluster(shards):
     result = run("encode", *shards, "--best", "--seed", 1, "-qo", "-", "--scheduler", "local")
     assert (result.stdout, result.stderr) == (psacert.encode(shards, **OPTIONS), b"")
+
+
+def test_local_workers_keep_the_default_allocator(here, monkeypatch):
+    name = "MALLOC_TRIM_THRESHOLD_"
+    monkeypatch.delenv(name, raising=False)  # an earlier cluster leaves it in this process
+    with connected("local", str(here)) as runner:
+        assert list(runner.map(os.getenv, [name, "OMP_NUM_THREADS"])) == [None, "1"]
 
 
 @pytest.mark.parametrize("after", [1, 6, 14])
