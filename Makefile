@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find psacert -name '*.pyx' -o -name '*.pxd')
+# Bytecode is cached on first use: the tests start hundreds of processes.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint build dev clean
 
@@ -15,7 +17,7 @@ demo: build
 	  -f -o build/demo/after.tsv
 
 test: lint
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: dev
 	$(BIN)/ruff check .
@@ -46,7 +48,7 @@ $(BIN)/python:
 	$(BIN)/python -c 'import tomllib; \
 	  extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; \
 	  print(*(r for e in extras.values() for r in e if "psacert" not in r), sep="\n")' > $@.txt
-	$(BIN)/pip install -q -r $@.txt
+	$(BIN)/pip install -q --no-compile -r $@.txt
 	@touch $@
 
 clean:

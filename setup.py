@@ -16,7 +16,9 @@ sanitize = os.environ.get("PSACERT_SANITIZE") == "1"
 class Build(build_ext):
     def build_extensions(self) -> None:
         # Fused multiply-adds round differently, and the failure bound is written to files.
-        flags = ["-O2", "-g0", "-ffp-contract=off"]
+        flags = ["-g0", "-ffp-contract=off"]
+        if not any(flag.startswith("-O") for flag in os.environ.get("CFLAGS", "").split()):
+            flags.append("-O2")
         if self.compiler.compiler_type == "msvc":
             flags = ["/O2", "/fp:precise", "/utf-8"]
         elif sanitize:

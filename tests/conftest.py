@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -16,6 +17,18 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The tools' tests are the longest: started last, they would run with the other cores idle."""
+    items.sort(key=lambda item: item.path.name != "test_tools.py")
+
+
+def pytest_collection_finish():
+    """The oracles make millions of tuples, which would keep the collector busy."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

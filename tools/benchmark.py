@@ -52,7 +52,7 @@ print(json.dumps(seconds))
 """
 
 
-def inputs(work: Path, scale: float, enron: Path | None) -> dict[str, Path]:
+def inputs(work: Path, scale: float, enron: Path | None, only_main: bool) -> dict[str, Path]:
     n = int(2_000_000 * scale)
     side = int((n / 2) ** 0.5)
     recipes = {
@@ -65,6 +65,7 @@ def inputs(work: Path, scale: float, enron: Path | None) -> dict[str, Path]:
     paths = {
         name: generated(work / f"{index}-{n}.edges", f"shuffled({recipe}, 2)")
         for index, (name, recipe) in enumerate(recipes.items())
+        if name in ("main", "tenth") or not only_main
     }
     if enron:
         paths["Enron"] = work / "enron.edges"
@@ -193,12 +194,13 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=ROOT / "build/benchmark")
     parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--scale", type=float, default=1, help="shrinks the generated inputs")
+    parser.add_argument("--only-main", action="store_true", help="of the shapes, main and tenth")
     given = parser.parse_args()
     if not shutil.which("zstd"):
         sys.exit("the benchmark needs the zstd command")
     work = given.work.resolve()
     work.mkdir(parents=True, exist_ok=True)
-    paths = inputs(work, given.scale, given.enron)
+    paths = inputs(work, given.scale, given.enron, given.only_main)
     costs, counts, used, split, later, start = {}, {}, {}, [], {}, None
     for name, path in paths.items():
         each = commands(path, work)

@@ -1,5 +1,6 @@
 """A real scheduler and worker processes, on loopback."""
 
+import gc
 import logging
 import os
 import pickle
@@ -19,6 +20,13 @@ from tools import generators
 
 # Dask leaves sockets for the collector when a worker is killed.
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+
+
+@pytest.fixture(autouse=True)
+def collected():
+    """Collect them here, where their warnings are ignored."""
+    yield
+    gc.collect()
 
 
 def local_cluster(workers):
