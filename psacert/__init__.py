@@ -30,27 +30,28 @@ from psacert.errors import (
     TruncatedError,
     VerificationError,
 )
+from psacert.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from psacert.api.decoding import decode, recover, write_coloring
+    from psacert.api.describing import export, info, plot_info
     from psacert.api.encoding import encode, sample
     from psacert.api.graphs import read_graph, spill_graph
     from psacert.api.planning import compare, forecast, plan, plot_forecast
-    from psacert.api.storage import dump, dumps, export, info, load, loads, plot_info
+    from psacert.api.storage import dump, dumps, load, loads
     from psacert.api.verifying import verify
     from psacert.model.certificate import Certificate
     from psacert.model.coloring import Coloring
     from psacert.model.graph import Graph
     from psacert.model.plan import Plan
 
-__version__ = "1.1.0"
-
 _MODULES = {
     "api.decoding": ("decode", "recover", "write_coloring"),
+    "api.describing": ("export", "info", "plot_info"),
     "api.encoding": ("encode", "sample"),
     "api.graphs": ("read_graph", "spill_graph"),
     "api.planning": ("compare", "forecast", "plan", "plot_forecast"),
-    "api.storage": ("dump", "dumps", "export", "info", "load", "loads", "plot_info"),
+    "api.storage": ("dump", "dumps", "load", "loads"),
     "api.verifying": ("verify",),
     "model.certificate": ("Certificate",),
     "model.coloring": ("Coloring",),

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from psacert.api.describing import info
 from psacert.api.graphs import Placement, Scheduler, as_graph
 from psacert.api.planning import fitted, planned
-from psacert.api.storage import CertificateSource, info, loaded
+from psacert.api.storage import CertificateSource, loaded
 from psacert.codec import content
 from psacert.codec.container import Section
 from psacert.errors import OptionError, PlanError, option
@@ -16,8 +17,9 @@ from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
-from psacert.planning.planner import fit
-from psacert.planning.settings import settle, zones_on_disk
+from psacert.planning.saved import fit
+from psacert.planning.settings import Choices as Choices
+from psacert.planning.settings import zones_on_disk
 from psacert.runtime import files, memory, options, parallel
 from psacert.sampling import sampler
 
@@ -52,12 +54,7 @@ def encode(
         max_memory: with "lite", `best` or `plan`, files are read through `spill_graph`.
             So they are whenever its `temp_dir` or `scheduler` is given.
     """
-    seed = options.seed_or_fresh(seed)
-    choices = {
-        "method": method, "budgets": budgets, "coding": coding, "best": best, "delta": delta,
-        "alpha": alpha, "palette": palette, "plan_seed": plan_seed, "zones": zones, "spare": spare,
-        "preset": preset,
-    }  # fmt: skip
+    choices, seed = Choices.among(locals()), options.seed_or_fresh(seed)
     placement = Placement(max_memory, temp_dir, scheduler)
     with parallel.using(threads), prepared(graph, {}, choices, placement, plan) as job:
         return content.write(job.sample(seed, attempts), job.coding, job.labels())
@@ -112,42 +109,39 @@ class Job(NamedTuple):
 def prepared(
     source: GraphSource,
     reading: Mapping[str, Any],
-    choices: Mapping[str, Any],
+    choices: Choices,
     placement: Placement,
     saved_plan: CertificateSource | None = None,
 ) -> Iterator[Job]:
     """Check the options, then read the graph and plan."""
-    settings = settle(**choices)
     plan = None if saved_plan is None else _load_plan(saved_plan, choices, placement)
-    zoned = bool(plan.zones) if plan else settings.zones
-    needs_adjacency = settings.needs_adjacency and (choices["method"] or not choices["best"])
-    in_memory = zoned or (needs_adjacency and not plan)
+    zoned = bool(plan.zones) if plan else choices.zoned
+    in_memory = zoned if plan else choices.needs_adjacency
     spill = (placement.must_spill if in_memory else placement.may_spill)(source)
     if zoned and spill:
         raise zones_on_disk()
-    if not plan:
-        settings = settle(**choices, spilled=spill)
-    coding = choices["coding"] or ("compact" if zoned else settings.coding)
+    settings = choices.settled(spilled=spill and not plan)
+    coding = choices.coding or ("compact" if zoned else settings.coding)
     with memory.limited(placement.max_memory), placement.graph(source, reading, spill) as graph:
         labels = partial(content.labels_section, graph.labels)
         # Much of planning keeps to one thread, and it needs less memory than what follows.
         coded = parallel.ahead(labels) if graph.n > 1 << 16 else cache(labels)
-        plan = fit(plan, graph) if plan else planned(graph, settings, choices["preset"])
+        plan = fit(plan, graph) if plan else planned(graph, settings, choices.preset)
         yield Job(graph, plan, coding, placement.max_memory, coded)
 
 
-def _load_plan(source: CertificateSource, choices: Mapping[str, Any], placement: Placement) -> Plan:
+def _load_plan(source: CertificateSource, choices: Choices, placement: Placement) -> Plan:
     plan = loaded(source, placement.max_memory)
     if not isinstance(plan, Plan):
         raise PlanError(f"{option('plan')} takes a plan, not a certificate")
-    if choices["preset"] is not None:
+    if choices.preset is not None:
         raise OptionError(
             f"a plan holds its presets already; give {option('preset')} when planning"
         )
-    if choices["zones"] and not plan.zones and plan.n:
+    if choices.zones and not plan.zones and plan.n:
         raise OptionError(f"the plan was made without {option('zones', True)}; drop it")
     fixed = vars(plan.provenance) | {"palette": plan.palette, "spare": plan.spare}
-    for name, value in choices.items():
+    for name, value in choices._asdict().items():
         if name in fixed and value is not None and value != fixed[name]:
             made = (
                 f"without {option(name)}"
@@ -155,7 +149,7 @@ def _load_plan(source: CertificateSource, choices: Mapping[str, Any], placement:
                 else f"with {option(name, fixed[name])}"
             )
             raise OptionError(f"the plan was made {made}; drop {option(name, value)}")
-    if choices["best"] and fixed["budgets"] != "tuned":
+    if choices.best and fixed["budgets"] != "tuned":
         raise OptionError(
             f"the plan was not made with {option('best', True)}; give "
             f"{option('coding', 'compact')} instead"

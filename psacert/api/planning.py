@@ -2,18 +2,19 @@
 
 from contextlib import suppress
 
+from psacert.api.describing import plot_format
 from psacert.api.graphs import as_graph
-from psacert.api.storage import plot_format
 from psacert.errors import OptionError, PlanError
 from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph, GraphSource
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
-from psacert.planning.orders import Orders
-from psacert.planning.planner import fit, make_plan
-from psacert.planning.settings import Settings, settle
+from psacert.planning.planner import make_plan
+from psacert.planning.saved import fit
+from psacert.planning.settings import Choices, Settings
 from psacert.runtime import files, memory, options, parallel
 from psacert.runtime.progress import phase
+from psacert.search.orders import Orders
 
 
 def plan(
@@ -55,14 +56,10 @@ def plan(
     Raises:
         PlanError: the palette is too small. It names the smallest that works. Or presets clash.
     """
+    choices = Choices.among(locals())
     with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
-        settings = settle(
-            method=method, budgets=budgets, coding=coding, best=best, delta=delta, alpha=alpha,
-            palette=palette, plan_seed=plan_seed, zones=zones, spare=spare, preset=preset,
-            spilled=not graph.in_memory,
-        )  # fmt: skip
-        return planned(graph, settings, preset)
+        return planned(graph, choices.settled(spilled=not graph.in_memory), preset)
 
 
 _new_plan = plan  # for functions that have an argument of that name
@@ -80,12 +77,12 @@ def forecast(
 
     Returns what `psacert plan --json` prints.
     """
-    from psacert.planning import forecasts
+    from psacert.planning.forecasts import figures
 
     options.one_of("coding", coding, options.CODINGS)
     with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
-        return forecasts.forecast(graph, fitted(plan or _new_plan(graph), graph), coding)
+        return figures.forecast(graph, fitted(plan or _new_plan(graph), graph), coding)
 
 
 def compare(
@@ -105,20 +102,13 @@ def compare(
     The baselines keep their own budgets. A method is left out if the palette is too small for it,
     or if it needs the whole graph in memory and the graph is not there.
     """
-    from psacert.planning import forecasts
+    from psacert.planning.forecasts import figures
 
-    settings = settle(
-        budgets=budgets,
-        coding=coding,
-        delta=delta,
-        alpha=alpha,
-        palette=palette,
-        plan_seed=plan_seed,
-    )
+    settings = Choices.among(locals()).settled()
     with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
         with phase("comparing"):
-            return forecasts.compare(graph, settings)
+            return figures.compare(graph, settings)
 
 
 def plot_forecast(
@@ -137,20 +127,20 @@ def plot_forecast(
         target: a path that ends in .png, .svg or .pdf.
     """
     format = plot_format(target)
-    from psacert.planning import forecasts
+    from psacert.planning.forecasts import figures
     from psacert.writers import plots
 
     options.one_of("coding", coding, options.CODINGS)
     with memory.limited(max_memory), parallel.using(threads), phase("plotting"):
         graph = as_graph(graph)
         plan = fitted(plan or _new_plan(graph), graph)
-        report, curves = forecasts.sizes(graph, plan, coding), forecasts.by_palette(graph, plan)
+        report, curves = figures.sizes(graph, plan, coding), figures.by_palette(graph, plan)
         files.write(target, [plots.forecast(graph, plan, report, curves, format)], force=force)
 
 
 def beside(graph: Graph, given: Plan, palette: int | str | None, coding: str) -> list[Report]:
     """`compare`, under the settings of a plan. A zoned one comes last, and may be alone."""
-    from psacert.planning import forecasts
+    from psacert.planning.forecasts import figures
 
     same = {
         key: getattr(given.provenance, key) for key in ("budgets", "delta", "alpha", "plan_seed")
@@ -160,7 +150,7 @@ def beside(graph: Graph, given: Plan, palette: int | str | None, coding: str) ->
     rows = []
     with suppress(PlanError):
         rows = compare(graph, palette=palette, coding=coding, **same)
-    return [*rows, forecasts.sizes(graph, given, coding)]
+    return [*rows, figures.sizes(graph, given, coding)]
 
 
 def planned(graph: Graph, settings: Settings, preset: ColorSource | None) -> Plan:

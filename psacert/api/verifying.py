@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from psacert.api.describing import info
 from psacert.api.graphs import Placement, Scheduler
-from psacert.api.storage import CertificateSource, certificate_of, info
+from psacert.api.storage import CertificateSource, certificate_of
 from psacert.errors import OptionError, option
 from psacert.model.coloring import ColorSource
 from psacert.model.graph import GraphSource

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from psacert import __version__
 from psacert.cli import parameters as shared
 from psacert.cli import reports
 from psacert.cli.console import Console
 from psacert.cli.parameters import command
 from psacert.errors import OptionError
 from psacert.runtime import files, options
+from psacert.version import __version__
 
 
 class _InOrder(click.Group):
@@ -117,7 +117,7 @@ def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) ->
     wishes |= {name: flags[name] for name in ("withdraw", "solve", "time_limit", "max_memory")}
     if flags["add_edges"] is None and any(value is not None for value in reading.values()):
         raise OptionError("options on how to read a graph have no effect without --add-edges")
-    from psacert.api import decoding, storage
+    from psacert.api import decoding, describing, storage
 
     format = decoding.coloring_format(output, flags["output_format"])
     target = console.target(output, binary=format == "npy")
@@ -139,7 +139,7 @@ def decode(cert: str, output: str, pick: str, seed: int | None, **flags: Any) ->
         "changed": coloring.changed,
         "input": added and added.reading,
     }
-    console.report(storage.info(certificate) | facts, reports.decoded)
+    console.report(describing.info(certificate) | facts, reports.decoded)
 
 
 @command(psacert, shared.reading, shared.verify_placement, *_REPORTING)
@@ -177,14 +177,14 @@ def verify(cert: str, more: tuple[str, ...], graph: tuple[str, ...], **flags: An
 @click.option("--plot", metavar="FILE", help="Draw its bits by section: .png, .svg or .pdf.")
 def info(file: str, plot: str | None, **flags: Any) -> None:
     """Show a file's header, its bits by section, and both ratios."""
-    from psacert.api import storage
+    from psacert.api import describing
 
     console = Console(flags)
     source = console.source(file)
     _check_plot(console, plot)
-    report = storage.info(source, **shared.limit.of(flags))
+    report = describing.info(source, **shared.limit.of(flags))
     if plot is not None:
-        storage.plot_info(report, plot, force=console.force)
+        describing.plot_info(report, plot, force=console.force)
     console.report(report, reports.described, is_data=True)
 
 
@@ -193,14 +193,14 @@ def info(file: str, plot: str | None, **flags: Any) -> None:
 @click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
 def export(file: str, output: str, **flags: Any) -> None:
     """Print a file's content as JSON, for other solvers."""
-    from psacert.api import storage
+    from psacert.api import describing, storage
 
     console = Console(flags | {"json": False})  # the data is JSON already, and there is no report
     source = console.source(file)
     target = console.target(output, binary=False)
     with console.working():
         value = storage.load(source, **shared.limit.of(flags))
-    storage.write_export(value, target, console.force)
+    describing.write_export(value, target, console.force)
 
 
 @command(psacert, shared.force, *_GRAPH_GROUPS, *_REPORTING)
@@ -250,16 +250,16 @@ def recode(cert: str, coding: str, output: str, **flags: Any) -> None:
 
 
 def _job(sources: list[files.File], flags: shared.Flags, plan: files.File | None = None) -> Any:
-    from psacert.api.encoding import prepared
+    from psacert.api.encoding import Choices, prepared
     from psacert.api.graphs import Placement
 
     placement = Placement(**shared.placement.of(flags))
-    return prepared(sources, shared.reading.of(flags), shared.planning.of(flags), placement, plan)
+    return prepared(sources, shared.reading.of(flags), Choices.among(flags), placement, plan)
 
 
 def _check_plot(console: Console, plot: str | None) -> None:
     if plot is not None:
-        from psacert.api.storage import plot_format
+        from psacert.api.describing import plot_format
 
         plot_format(plot)
         console.target(plot, binary=True)

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-import psacert
 from psacert.errors import ClusterError, OptionError, PsacertError, as_flags, option
 from psacert.partitioned.storage import Stored, stored_in
 from psacert.runtime import options, parallel
 from psacert.runtime.arrays import Array
+from psacert.version import __version__
 
 _R = TypeVar("_R")
 
@@ -99,7 +99,7 @@ class OnCluster:
         common = _parcel(shared, self._folder)
         with _explained():
             try:
-                site = (psacert.__version__, self._folder, as_flags.get())
+                site = (__version__, self._folder, as_flags.get())
                 # As bytes, nothing is unpacked by the scheduler or taken for a task graph.
                 tasks = [pickle.dumps((site, pickle.dumps((step, job, common)))) for job in jobs]
                 futures.extend(self._client.map(_task, tasks, pure=False))
@@ -204,8 +204,8 @@ def _task(task: bytes) -> _Parcel | PsacertError:
     """Our errors come back as values: Dask would log each with a traceback."""
     (version, folder, spelling), work = pickle.loads(task)
     as_flags.set(spelling)
-    if version != psacert.__version__:
-        return ClusterError(f"a worker has psacert {psacert.__version__}, not {version}")
+    if version != __version__:
+        return ClusterError(f"a worker has psacert {__version__}, not {version}")
     if not os.path.isdir(folder):
         return ClusterError(
             f"a worker cannot see {folder}; give a {option('temp_dir')} that all share"

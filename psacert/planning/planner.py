@@ -1,24 +1,22 @@
-"""Picks the order and the budgets that the settings ask for, and checks a saved plan."""
-
-from dataclasses import replace
+"""Picks the order and the budgets that the settings ask for."""
 
 from psacert.errors import PlanError, option
 from psacert.model.coloring import Rows
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
-from psacert.planning import budgets as rules
-from psacert.planning.budgets import Goal
+from psacert.planning.budgets import RULES
+from psacert.planning.budgets.goal import Goal
 from psacert.planning.expectation import expect, failure_bound
-from psacert.planning.orders import Order, Orders, exposure_of
-from psacert.planning.settings import Settings, zones_on_disk
+from psacert.planning.settings import Settings
 from psacert.runtime import options
 from psacert.runtime.arrays import U32
 from psacert.runtime.progress import phase
+from psacert.search.orders import Order, Orders
 
 
 def make_plan(orders: Orders, settings: Settings, presets: Rows | None = None) -> Plan:
     if settings.zones and orders.graph.n:
-        from psacert.planning.zoning import Zoning
+        from psacert.planning.zones.candidates import Zoning
 
         return Zoning(orders, settings, presets).plan(settings.palette)
     graph, names = orders.graph, options.METHODS[settings.method]
@@ -27,7 +25,7 @@ def make_plan(orders: Orders, settings: Settings, presets: Rows | None = None) -
         palette = _palette(graph, candidates, settings)
         goal = Goal(graph, palette, settings.delta, settings.alpha, settings.coding)
         candidates = [order for order in candidates if order.smallest_palette <= palette]
-        rule = rules.RULES[settings.method if settings.is_baseline else settings.budgets]
+        rule = RULES[settings.method if settings.is_baseline else settings.budgets]
         if settings.budgets != "tuned" and len(candidates) > 1:
             candidates = [min(candidates, key=lambda order: _merit(rule(order, goal), goal))]
 
@@ -67,28 +65,3 @@ def _merit(lengths: U32, goal: Goal) -> tuple[float, int]:
     """The paper's selector: fewest expected conflict edges, then least list volume."""
     expected = expect(goal.graph, lengths, goal.palette)
     return expected.conflict_edges, expected.list_volume
-
-
-def fit(plan: Plan, graph: Graph) -> Plan:
-    """Check that `plan` is this graph's. One from a file has its failure bound worked out anew."""
-    origin = plan.provenance
-    claimed = (origin.m, origin.max_degree, origin.fingerprint)
-    if claimed != (graph.m, graph.max_degree, graph.fingerprint) or plan.labels != graph.labels:
-        raise PlanError(
-            f"the plan was made for another graph (n = {plan.n:,}, m = {origin.m:,}, fingerprint "
-            f"{origin.fingerprint:016x}; this one has n = {graph.n:,}, m = {graph.m:,}, "
-            f"{graph.fingerprint:016x}); plan again"
-        )
-    if plan.zones and not graph.in_memory:
-        raise zones_on_disk()
-    if len(plan.exposure):
-        return plan
-    if plan.zones:
-        from psacert.planning.pinning import refitted
-
-        return refitted(plan, plan.zones, graph)
-    exposure = exposure_of(graph, plan.ranks)
-    if exposure.max(initial=0) >= plan.palette:
-        raise PlanError(f"the plan's palette of {plan.palette} is too small for its own order")
-    origin = replace(origin, failure_bound=failure_bound(exposure, plan.budgets, plan.palette))
-    return replace(plan, provenance=origin, exposure=exposure)

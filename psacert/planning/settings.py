@@ -1,11 +1,16 @@
 """The planning options, checked against one another and with their defaults filled in."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self, TypeVar
 
 from psacert.errors import OptionError, option
+from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph
 from psacert.model.provenance import Provenance
 from psacert.runtime import options
+
+_T = TypeVar("_T")
+_WITH_ADJACENCY = ("peel", "core", "select")
 
 
 class Settings(NamedTuple):
@@ -25,7 +30,7 @@ class Settings(NamedTuple):
 
     @property
     def needs_adjacency(self) -> bool:
-        return self.zones or bool({"peel", "core"}.intersection(options.METHODS[self.method]))
+        return self.zones or self.method in _WITH_ADJACENCY
 
     def provenance(self, graph: Graph, order: str, failure_bound: float) -> Provenance:
         return Provenance(
@@ -34,64 +39,87 @@ class Settings(NamedTuple):
         )  # fmt: skip
 
 
-def settle(
-    *,
-    method: str | None = None,
-    budgets: str | None = None,
-    coding: str | None = None,
-    best: bool = False,
-    delta: float | None = None,
-    alpha: float | None = None,
-    palette: int | str | None = None,
-    plan_seed: int | None = None,
-    zones: bool = False,
-    spare: int | None = None,
-    preset: object = None,
-    spilled: bool = False,
-) -> Settings:
-    zones = bool(zones) or spare is not None or preset is not None
-    best = best or zones
-    if method is None:
-        method = ("lite" if spilled else "select") if best else "peel"
-    if budgets is None:
-        budgets = "tuned" if best else "paper"
-    if coding is None:
-        coding = "compact" if best else "paper"
-    if palette is not None and palette != "min":
-        palette = options.whole_number("palette", palette, 1, options.MAX_PALETTE)
-    if plan_seed is not None:
-        plan_seed = options.whole_number("plan_seed", plan_seed, 0, options.MAX_SEED)
-    if spare is not None:
-        spare = options.whole_number("spare", spare, 0, options.MAX_SPARE)
-    settings = Settings(
-        options.one_of("method", method, options.METHODS),
-        options.one_of("budgets", budgets, options.BUDGETS),
-        options.one_of("coding", coding, options.CODINGS),
-        options.positive_number("delta", options.DEFAULT_DELTA if delta is None else delta, 1),
-        options.positive_number("alpha", 1 if alpha is None else alpha),
-        palette, plan_seed, zones, spare,
-    )  # fmt: skip
-    named = option("method", method)
-    if settings.is_baseline and zones:
-        raise OptionError(f"{named} is a baseline of the paper, and has no zones")
-    if settings.is_baseline and budgets != "paper":
-        raise OptionError(
-            f"{named} has its own budgets; drop {option('budgets')} and {option('best', True)}"
+class Choices(NamedTuple):
+    """The options as a caller gave them. `psacert.plan` describes each."""
+
+    method: str | None = None
+    budgets: str | None = None
+    coding: str | None = None
+    best: bool = False
+    delta: float | None = None
+    alpha: float | None = None
+    palette: int | str | None = None
+    plan_seed: int | None = None
+    zones: bool = False
+    spare: int | None = None
+    preset: ColorSource | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        return cls(**{name: arguments[name] for name in cls._fields if name in arguments})
+
+    @property
+    def zoned(self) -> bool:
+        return bool(self.zones) or self.spare is not None or self.preset is not None
+
+    @property
+    def needs_adjacency(self) -> bool:
+        """Whether no default can suit these to a graph on disk."""
+        if self.method is None:
+            return self.zoned or not self.best
+        return self.zoned or self.method in _WITH_ADJACENCY
+
+    def settled(self, *, spilled: bool = False) -> Settings:
+        best = self.best or self.zoned
+        method, budgets, coding = "peel", "paper", "paper"
+        if best:
+            method, budgets, coding = "lite" if spilled else "select", "tuned", "compact"
+        palette, plan_seed, spare = self.palette, self.plan_seed, self.spare
+        if palette is not None and palette != "min":
+            palette = options.whole_number("palette", palette, 1, options.MAX_PALETTE)
+        if plan_seed is not None:
+            plan_seed = options.whole_number("plan_seed", plan_seed, 0, options.MAX_SEED)
+        if spare is not None:
+            spare = options.whole_number("spare", spare, 0, options.MAX_SPARE)
+        settings = Settings(
+            method=options.one_of("method", _or(self.method, method), options.METHODS),
+            budgets=options.one_of("budgets", _or(self.budgets, budgets), options.BUDGETS),
+            coding=options.one_of("coding", _or(self.coding, coding), options.CODINGS),
+            delta=options.positive_number("delta", _or(self.delta, options.DEFAULT_DELTA), 1),
+            alpha=options.positive_number("alpha", _or(self.alpha, 1)),
+            palette=palette,
+            plan_seed=plan_seed,
+            zones=self.zoned,
+            spare=spare,
         )
-    if spare is not None and budgets != "tuned":
-        raise OptionError(f"{option('spare')} has its own budgets; drop {option('budgets')}")
-    if spare is not None and preset is not None:
-        raise OptionError(
-            f"a preset vertex has one color and none to spare; drop {option('spare')} or "
-            f"{option('preset')}"
-        )
-    if spilled and zones:
-        raise zones_on_disk()
-    if spilled and settings.needs_adjacency:
-        raise OptionError(
-            f"{named} needs the whole graph in memory; use {option('method', 'lite')}"
-        )
-    return settings
+        self._check(settings, spilled)
+        return settings
+
+    def _check(self, settings: Settings, spilled: bool) -> None:
+        named = option("method", settings.method)
+        if settings.is_baseline and settings.zones:
+            raise OptionError(f"{named} is a baseline of the paper, and has no zones")
+        if settings.is_baseline and settings.budgets != "paper":
+            raise OptionError(
+                f"{named} has its own budgets; drop {option('budgets')} and {option('best', True)}"
+            )
+        if self.spare is not None and settings.budgets != "tuned":
+            raise OptionError(f"{option('spare')} has its own budgets; drop {option('budgets')}")
+        if self.spare is not None and self.preset is not None:
+            raise OptionError(
+                f"a preset vertex has one color and none to spare; drop {option('spare')} or "
+                f"{option('preset')}"
+            )
+        if spilled and settings.zones:
+            raise zones_on_disk()
+        if spilled and settings.needs_adjacency:
+            raise OptionError(
+                f"{named} needs the whole graph in memory; use {option('method', 'lite')}"
+            )
+
+
+def _or(given: _T | None, default: _T) -> _T:
+    return default if given is None else given
 
 
 def zones_on_disk() -> OptionError:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from psacert.model import edges
+from psacert.model.adjacency import Adjacency, of_pairs
 from psacert.model.certificate import Certificate
 from psacert.model.coloring import Rows
 from psacert.recovery import _greedy
-from psacert.runtime.arrays import I64, U8, U32, distinct, inverse, offsets_of, sort
+from psacert.runtime.arrays import U8, U32, distinct, inverse
 
 
 class Wishes(NamedTuple):
@@ -44,9 +45,6 @@ def redirected(certificate: Certificate, pairs: U32, ranks: U32) -> Certificate:
     return replace(certificate, conflict_edges=edges.directed_by(keys, ranks))
 
 
-def adjacency(certificate: Certificate) -> tuple[I64, U32]:
-    """Each vertex's conflict neighbors, earlier and later, as row starts and one array."""
-    pairs = certificate.conflict_edges
-    keys = pairs.astype(np.uint64) << np.uint64(32) | pairs[:, ::-1]
-    sort(keys := keys.ravel())
-    return offsets_of(np.bincount(pairs.ravel(), minlength=certificate.n)), keys.astype(np.uint32)
+def adjacency(certificate: Certificate) -> Adjacency:
+    """Each vertex's conflict neighbors, earlier and later."""
+    return of_pairs(certificate.conflict_edges, certificate.n)

@@ -130,7 +130,7 @@ def test_what_is_imported():
     decoding = modules_after(f"psacert.decode({psacert.encode([(1, 2)])!r})")
     assert not [name for name in decoding if name.startswith(("psacert.read", "psacert.planning"))]
     others = {"networkx", "igraph", "rustworkx", "scipy", "pandas", "rich", "matplotlib", "dask"}
-    others |= {"psacert.planning.forecasts", "psacert.planning.zoning"}
+    others |= {"psacert.planning.forecasts", "psacert.planning.zones.candidates"}
     assert not others.intersection(modules_after("psacert.encode([(1, 2)])"))
 
 

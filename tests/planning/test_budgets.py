@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import psacert
-from psacert.planning import budgets
-from psacert.planning.budgets import Allowance
+from psacert.planning.budgets import paper as budgets
+from psacert.planning.budgets.goal import Allowance
 from tests import oracles
 
 

@@ -11,8 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psacert
-from psacert.planning import budgets, expectation
-from psacert.planning.budgets import Allowance
+from psacert.planning import expectation
+from psacert.planning.budgets import paper as budgets
+from psacert.planning.budgets.goal import Allowance
 from psacert.sampling import sampler
 from tests import oracles
 

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 import psacert
-from psacert.planning import bounds, forecasts
+from psacert.planning.forecasts import bounds
+from psacert.planning.forecasts.figures import sizes
 from tools.sapbench.instances import Instance
 from tools.sapbench.tables import METHODS, means, query_costs
 from tools.sapbench.trials import BEST
@@ -96,7 +97,7 @@ def _barrier(figure: Figure, at_one: pd.DataFrame) -> None:
     for axes, family in zip(figure.subplots(1, 2), ("hub forest", "regular"), strict=True):
         graph = Instance("Core", family, 256).graph()
         plans = [psacert.plan(graph, method=method, plan_seed=0) for method in ("peel", "apst")]
-        peel, apst = (forecasts.sizes(graph, plan, "paper") for plan in plans)
+        peel, apst = (sizes(graph, plan, "paper") for plan in plans)
         lists, edges = (peel[key] / apst[key] for key in ("list_volume", "expected_conflict_edges"))
         dense = bounds.barrier(graph, plans[0])["share"]
         for values, name, color in (

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import psacert
-from psacert.planning import bounds, forecasts
+from psacert.planning.forecasts import bounds, figures
 from psacert.runtime import parallel
 from psacert.runtime.options import METHODS
 from psacert.sampling import sampler
@@ -66,7 +66,7 @@ def _draws(
     choice: dict[str, Any] = {"best": True} if method == BEST else {"method": method}
     with timing() as planning:
         plan = psacert.plan(graph, alpha=alpha, plan_seed=plan_seed, **choice)
-    forecast, audit = forecasts.sizes(graph, plan, coding), bounds.audit(plan)
+    forecast, audit = figures.sizes(graph, plan, coding), bounds.audit(plan)
     shared = {"method": method, "alpha": alpha, "plan_seed": plan_seed}
     shared |= {key: forecast[key] for key in _FORECAST}
     shared |= {"audit_ratio": audit["ratio"], "factor_two_share": audit["factor_two_share"]}

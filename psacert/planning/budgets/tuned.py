@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psacert.planning import _expectation, budgets
-from psacert.planning.budgets import Goal
+from psacert.planning import _expectation
+from psacert.planning.budgets.goal import Goal
+from psacert.planning.budgets.paper import exact, failure_depths, optimal
 from psacert.planning.expectation import Expectation, expect, length_bits
-from psacert.planning.orders import Order
 from psacert.runtime import progress
 from psacert.runtime.arrays import F64, I64, U32, Array, counts_of, looked_up
+from psacert.search.orders import Order
 
 _ROUNDS = 4
 _MOST_EXPOSURES = 128
@@ -34,7 +35,7 @@ class _Classes(NamedTuple):
 
 def tuned(order: Order, goal: Goal) -> U32:
     # The exact budgets meet δ too, so starting from them can only help.
-    lengths = budgets.exact(order, goal)
+    lengths = exact(order, goal)
     if not goal.graph.m:
         return lengths
     row_of, offered, risk = _offers(order.exposure, goal)
@@ -68,9 +69,9 @@ def _offers(exposure: U32, goal: Goal) -> tuple[U32, I64, F64]:
     tops = occurring[np.round(picks).astype(int)]
     row_of = np.searchsorted(tops, np.arange(tops[-1] + 1)).astype(np.uint32)
     negligible = goal.allowance._replace(n=goal.allowance.n * 1000)
-    longest = budgets.optimal(int(tops[-1]), goal.palette, negligible)
+    longest = optimal(int(tops[-1]), goal.palette, negligible)
     offered = np.unique(np.round(np.geomspace(1, longest, 100)).astype(np.int64))
-    depths = [budgets.failure_depths(b, goal.palette, longest)[offered - 1] for b in tops.tolist()]
+    depths = [failure_depths(b, goal.palette, longest)[offered - 1] for b in tops.tolist()]
     return row_of, offered, np.exp(-np.array(depths))
 
 

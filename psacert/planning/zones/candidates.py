@@ -15,16 +15,16 @@ import numpy as np
 from psacert.errors import PlanError, option
 from psacert.model.coloring import NONE, Rows
 from psacert.model.plan import Plan
-from psacert.planning import colorings
-from psacert.planning.colorings import count_of
-from psacert.planning.orders import Orders
-from psacert.planning.pinning import Pinning
-from psacert.planning.presets import Presets
 from psacert.planning.settings import Settings
 from psacert.planning.sizes import expected_bits
+from psacert.planning.zones.pinning import Pinning
+from psacert.planning.zones.presets import Presets
 from psacert.runtime import options, parallel
 from psacert.runtime.arrays import U32, inverse
 from psacert.runtime.progress import phase
+from psacert.search import colorings
+from psacert.search.colorings import count_of
+from psacert.search.orders import Orders
 
 _HUB_SHARES = (0.003, 0.01, 0.03, 0.1, 0.25)
 _MOST_CLASSES = 64  # pinned beside an open zone

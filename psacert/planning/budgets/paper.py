@@ -1,62 +1,14 @@
 """The budget rules: the paper's λ, its optimum h, and its three baselines."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from psacert.model.graph import Graph
-from psacert.planning.orders import Order
+from psacert.planning.budgets.goal import TOO_CLOSE, Allowance, Goal
 from psacert.runtime import memory
 from psacert.runtime.arrays import F64, U32, Array, counts_of, looked_up
-
-# Two logarithms this close, relatively, are too close for floats to rank.
-_TOO_CLOSE = 1e-10
-
-
-class Goal(NamedTuple):
-    """What a budget rule works with."""
-
-    graph: Graph
-    palette: int
-    delta: float
-    alpha: float
-    coding: str
-
-    @property
-    def allowance(self) -> Allowance:
-        return Allowance(max(self.graph.n, 1), self.delta, self.alpha)
-
-    @property
-    def total_risk(self) -> float:
-        """A hair under δ, so that rounding cannot tip the true bound over it."""
-        return self.graph.n * math.exp(-self.allowance.depth) * (1 - 1e-9)
-
-
-class Allowance(NamedTuple):
-    """A vertex's share of failure, η = (δ/n)^α. In λ, that puts α inside the ceiling."""
-
-    n: int
-    delta: float
-    alpha: float = 1.0
-
-    @property
-    def depth(self) -> float:
-        """log(1/η), kept finite."""
-        return min(self.alpha * (math.log(self.n) - math.log(self.delta)), 1e200)
-
-    def admits(self, depth: float, exactly: Callable[[], tuple[int, int]]) -> bool:
-        """Whether a chance of exp(-depth) is at most η. Close calls use the chance's fraction."""
-        if self.alpha != 1 or abs(depth - self.depth) > _TOO_CLOSE * self.depth:
-            return depth >= self.depth
-        from fractions import Fraction
-
-        numerator, denominator = exactly()
-        delta = Fraction(repr(self.delta))
-        return numerator * self.n * delta.denominator <= denominator * delta.numerator
+from psacert.search.orders import Order
 
 
 def calibrated(b: int, palette: int, allowance: Allowance) -> int:
@@ -73,7 +25,7 @@ def calibrated(b: int, palette: int, allowance: Allowance) -> int:
 def optimal(b: int, palette: int, allowance: Allowance) -> int:
     """h: the least ℓ with C(b, ℓ) / C(Q, ℓ) ≤ η."""
     depths = failure_depths(b, palette, calibrated(b, palette, allowance))
-    near = int(np.searchsorted(depths, allowance.depth * (1 - _TOO_CLOSE))) + 1
+    near = int(np.searchsorted(depths, allowance.depth * (1 - TOO_CLOSE))) + 1
     enough = allowance.admits(
         depths[near - 1], lambda: (math.comb(b, near), math.comb(palette, near))
     )
@@ -128,16 +80,3 @@ def _reciprocal_rank(order: Order, goal: Goal, scale: float) -> U32:
 def _rounded_up(lengths: Array, palette: int) -> U32:
     rounded: U32 = np.clip(np.ceil(lengths), 1, palette).astype(np.uint32)
     return rounded
-
-
-def tuned(order: Order, goal: Goal) -> U32:
-    from psacert.planning import tuning  # which starts from `exact`
-
-    return tuning.tuned(order, goal)
-
-
-# By the name of a budget rule, or of a baseline method.
-RULES = {
-    "paper": paper, "exact": exact, "tuned": tuned,
-    "apst": apst, "apst-proof": apst_proof, "uniform": uniform,
-}  # fmt: skip

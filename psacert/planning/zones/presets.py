@@ -10,10 +10,10 @@ from psacert.errors import PlanError, option
 from psacert.model import edges
 from psacert.model.coloring import NONE, Rows
 from psacert.model.graph import of_keys
-from psacert.planning.colorings import count_of, largest_first
-from psacert.planning.orders import Orders
 from psacert.runtime import memory
 from psacert.runtime.arrays import U32, Mask, distinct
+from psacert.search.colorings import count_of, largest_first
+from psacert.search.orders import Orders
 
 
 class Presets:

@@ -18,26 +18,6 @@ def count_exposure(const uint64_t[::1] keys, const uint32_t[::1] ranks, uint32_t
             exposure[v] += 1 - downward
 
 
-def fill_adjacency(
-    const uint64_t[::1] keys, bint backward, int64_t[::1] cursors, uint32_t[::1] neighbors
-):
-    """Append each edge to both of its ends' rows; or, walking backward, prepend it."""
-    cdef Py_ssize_t count = keys.shape[0], step = -1 if backward else 1
-    cdef Py_ssize_t done, i = count - 1 if backward else 0
-    cdef uint32_t u, v
-    with nogil:
-        for done in range(count):
-            if done + 32 < count:
-                prefetch(&cursors[<uint32_t>keys[i + 32 * step]])
-                prefetch(&neighbors[cursors[<uint32_t>keys[i + 16 * step]]])
-            u, v = keys[i] >> 32, <uint32_t>keys[i]
-            neighbors[cursors[u]] = v
-            neighbors[cursors[v]] = u
-            cursors[u] += step
-            cursors[v] += step
-            i += step
-
-
 def peel(
     const int64_t[::1] starts, const uint32_t[::1] neighbors, uint32_t[::1] residual,
     int64_t[::1] heads, int64_t[::1] tails, uint32_t[::1] queues,

@@ -5,23 +5,20 @@ first class that nobody has to the palette's end. It is planned as a graph and a
 in which a preset color that lies inside it is one more earlier list of one color.
 """
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from psacert.errors import PlanError
-from psacert.model import edges
 from psacert.model.coloring import NONE
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.zones import Zones
-from psacert.planning import budgets, spare
-from psacert.planning.budgets import Goal
+from psacert.planning.budgets import RULES, spare
+from psacert.planning.budgets.goal import Goal
 from psacert.planning.expectation import entropy, expect, failure_bound
-from psacert.planning.orders import Order, Orders, exposure_of
 from psacert.planning.settings import Settings
 from psacert.runtime.arrays import U32, Array, Mask, stable_ranks
+from psacert.search.orders import Order, Orders, exposure_of
 
 # The coders can do well under a closed form, so one rules a choice out only by this margin.
 _CAUTION = 0.5
@@ -73,7 +70,7 @@ class Pinning:
                 self._orders.graph, palette - start, settings.delta, settings.alpha, settings.coding
             )
             if settings.spare is None:
-                found = np.where(preset, np.uint32(1), budgets.RULES[settings.budgets](order, goal))
+                found = np.where(preset, np.uint32(1), RULES[settings.budgets](order, goal))
                 bound = failure_bound(order.exposure, found, goal.palette)
             else:
                 found, bound = spare.budgets(order, goal, settings.spare)
@@ -96,37 +93,7 @@ class Pinning:
         if not preset.any():
             return order
         ranks = stable_ranks(np.where(preset, np.uint32(0), order.ranks + 1))
-        return _ordered(self._orders.graph, name, ranks, preset)
-
-
-def refitted(plan: Plan, zones: Zones, graph: Graph) -> Plan:
-    """A zoned plan from a file, checked against its graph and with its bound worked out anew."""
-    size, inside, pinned = zones.open_zone()[1], zones.in_open_zone(), zones.pinned
-    preset = inside & pinned
-    is_ours = (
-        np.count_nonzero(~zones.is_pinned) <= 1
-        and (not preset.any() or (zones.spare is None and plan.budgets[preset].max() == 1))
-        and plan.ranks[pinned].max(initial=0) <= plan.ranks[~pinned].min(initial=graph.n)
-        and plan.budgets.min() > (zones.spare or 0)
-    )
-    if not is_ours:
-        raise PlanError("psacert has no failure bound for zones like this plan's; plan again")
-    classes = np.where(pinned, zones.of, np.arange(graph.n) + len(zones)).astype(np.uint32)
-    if any(clash is not None for clash in graph.store.fold(edges.first_clash, classes)):
-        raise PlanError("the plan pins two neighbors to one zone; plan again")
-    exposure, bound = np.zeros(graph.n, np.uint32), 0.0
-    if inside.any():
-        part, lengths = graph.induced(inside), plan.budgets[inside]
-        order = _ordered(part, "", stable_ranks(plan.ranks[inside]), preset[inside])
-        if order.smallest_palette + (zones.spare or 0) > size:
-            raise PlanError(f"the plan's open zone of {size} colors is too small for its own order")
-        exposure[inside] = order.exposure
-        if zones.spare is None:
-            bound = failure_bound(order.exposure, lengths, size)
-        else:
-            bound = spare.Risks(part, order, size, zones.spare).bound(lengths)
-    origin = replace(plan.provenance, failure_bound=bound)
-    return replace(plan, provenance=origin, exposure=exposure)
+        return presets_first(self._orders.graph, name, ranks, preset)
 
 
 def _counted(classes: U32) -> tuple[Array, Array]:
@@ -137,6 +104,6 @@ def _counted(classes: U32) -> tuple[Array, Array]:
     return np.flatnonzero(sizes), sizes[sizes > 0]
 
 
-def _ordered(graph: Graph, name: str, ranks: U32, preset: Mask) -> Order:
+def presets_first(graph: Graph, name: str, ranks: U32, preset: Mask) -> Order:
     """Preset vertices come first, and differ from one another already."""
     return Order(name, ranks, np.where(preset, np.uint32(0), exposure_of(graph, ranks)))

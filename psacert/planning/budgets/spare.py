@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from psacert.model import edges
+from psacert.model import adjacency
 from psacert.model.graph import Graph
-from psacert.planning import _spare
-from psacert.planning.budgets import Goal
+from psacert.planning.budgets import _spare
+from psacert.planning.budgets.goal import Goal
 from psacert.planning.expectation import expect, falling_logs, length_bits
-from psacert.planning.orders import Order
-from psacert.runtime.arrays import F64, U32, inverse, offsets_of, sort
+from psacert.runtime.arrays import F64, U32, inverse
+from psacert.search.orders import Order
 
 _ROUNDS = 4
 
@@ -26,11 +26,8 @@ class Risks:
     def __init__(self, graph: Graph, order: Order, palette: int, spare: int) -> None:
         self._palette, self._spare = palette, spare
         self._ranks, self._order = order.ranks, inverse(order.ranks)
-        pairs = order.ranks[edges.directed_by(graph.edge_keys, order.ranks)]
-        keys = pairs[:, 1].astype(np.uint64) << np.uint64(32) | pairs[:, 0]
-        sort(keys)
-        self._earlier = keys.astype(np.uint32)
-        self._starts = offsets_of(order.exposure[self._order])
+        self._rows = adjacency.of_pairs(order.ranks[graph.edges], graph.n)
+        self._exposure = order.exposure[self._order]  # a row starts with the earlier neighbors
         self._most = order.smallest_palette - 1
         self._log_factorials = np.cumsum(np.log(np.maximum(np.arange(self._most + 1), 1)))
 
@@ -42,7 +39,7 @@ class Risks:
         by_rank = lengths[self._order]
         longest = np.array([max(self._most + self._spare + 1, by_rank.max())])
         total = _spare.walk(
-            self._starts, self._earlier, falling_logs(longest, self._palette),
+            *self._rows, self._exposure, falling_logs(longest, self._palette),
             self._log_factorials, self._palette, self._spare,
             allowances[self._order] if len(allowances) else allowances,
             np.empty(self._most + 1, np.uint32), by_rank,

@@ -1,4 +1,4 @@
-"""What encoding a graph will give, worked out before any of its lists is drawn."""
+"""A forecast's figures: for one plan, for each method, and over a range of palettes."""
 
 import math
 from collections.abc import Callable
@@ -8,19 +8,20 @@ import numpy as np
 
 from psacert.codec import content
 from psacert.codec.outline import describe
-from psacert.errors import PlanError, option
+from psacert.errors import PlanError
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
-from psacert.model.provenance import Report, edge_list_bits, ratio
-from psacert.planning.bounds import structure
+from psacert.model.provenance import Report, ratio
 from psacert.planning.expectation import expect_of
-from psacert.planning.orders import Orders
+from psacert.planning.forecasts.bounds import structure
+from psacert.planning.forecasts.verdict import verdict
 from psacert.planning.planner import make_plan
-from psacert.planning.settings import Settings, settle
+from psacert.planning.settings import Choices, Settings
 from psacert.planning.sizes import expected_sections
-from psacert.planning.zoning import Zoning
+from psacert.planning.zones.candidates import Zoning
 from psacert.runtime import options, progress
 from psacert.runtime.progress import phase
+from psacert.search.orders import Orders
 
 _CONFIDENCE = 0.95
 
@@ -28,7 +29,7 @@ _CONFIDENCE = 0.95
 def forecast(graph: Graph, plan: Plan, coding: str) -> Report:
     with phase("forecasting"):
         report = sizes(graph, plan, coding) | structure(graph, plan)
-    return report | {"verdict": _verdict(report), "input": graph.reading}
+    return report | {"verdict": verdict(report), "input": graph.reading}
 
 
 def compare(graph: Graph, asked: Settings) -> list[Report]:
@@ -61,11 +62,13 @@ def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
         return {each.palette: sizes(graph, each, coding)["expected_file_bytes"] for each in plans}
 
     if plan.zones:
-        zoning = Zoning(orders, settle(**same, zones=True, spare=plan.spare))
+        zoning = Zoning(orders, Choices(**same, zones=True, spare=plan.spare).settled())
         return {"compact": curve("compact", zoning.least_palette(), zoning.plan)}
     smallest = int(plan.exposure.max(initial=0)) + 1
     return {
-        coding: curve(coding, smallest, partial(_replanned, orders, settle(**same, coding=coding)))
+        coding: curve(
+            coding, smallest, partial(_replanned, orders, Choices(**same, coding=coding).settled())
+        )
         for coding in options.CODINGS
     }
 
@@ -102,41 +105,3 @@ def sizes(graph: Graph, plan: Plan, coding: str) -> Report:
         "expected_file_bytes": file_bytes,
         "expected_sections": [{"name": name, "bits": size} for name, size in bits.items()],
     }
-
-
-def _verdict(report: Report) -> str:
-    real, ideal = report["expected_real_ratio"], report["expected_ideal_ratio"]
-    if real is None:
-        return "This graph has no edges, so there is nothing to compress."
-    kept = report["expected_conflict_edges"] / report["m"]
-    compact = report["coding"] == "compact"
-    advice = f"a larger {option('palette')} keeps fewer edges"
-    if not compact or report["budgets"] != "tuned":
-        advice = f"{option('best', True)} gives the smallest file"
-    if report["zones"] > 1 or report["promised_spare"] is not None:
-        advice = f"a larger {option('palette')} may give a smaller file"
-        if report["list_volume"] == report["n"] and not kept:
-            advice = f"{option('spare', 1)} would let the receiver recolor"
-    cause = (
-        f"a vertex has at most {report['max_exposure']:,} earlier neighbors for "
-        f"{report['palette']:,} colors, and {kept:.1%} of the edges are kept"
-    )
-    if report["pinned"]:
-        cause = (
-            f"{report['pinned']:,} of {report['n']:,} vertices are pinned, and {kept:.1%} of the "
-            "edges are kept"
-        )
-    if real < 1:
-        if compact and ideal >= 1 and not report["pinned"]:
-            cause += ", but the lists come from the seed"
-        return f"This graph compresses, to {real:.3g} of its edge list: {cause}; {advice}."
-    bits = {section["name"]: section["bits"] for section in report["expected_sections"]}
-    if bits["lists"] + bits["edges"] < edge_list_bits(report["n"], report["m"]):
-        small = bits["header"] + bits["framing"] > bits["labels"] + bits["lengths"]
-        cause = f"the {'header takes' if small else 'labels and lengths take'} what is saved"
-        advice = "a graph this small is best sent whole" if small else advice
-    elif report["order"] == "random":
-        cause, advice = "this baseline's lists ignore exposure", f"try {option('method', 'peel')}"
-    else:
-        cause += f", beside lists of {report['list_mean']:.3g} colors"
-    return f"This graph does not compress, at {real:.3g} times its edge list: {cause}; {advice}."

@@ -8,10 +8,11 @@ import numpy as np
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
-from psacert.planning.budgets import Allowance, by_exposure, calibrated, optimal
+from psacert.planning.budgets.goal import Allowance
+from psacert.planning.budgets.paper import by_exposure, calibrated, optimal
 from psacert.planning.expectation import overlap
-from psacert.planning.orders import Orders
 from psacert.runtime.arrays import U32, U64, Array
+from psacert.search.orders import Orders
 
 _DENSE = 0.5  # the paper's β: an exposure of this share of the palette is dense
 

@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from psacert.errors import OptionError, option
-from psacert.model.edges import EdgesInMemory, summed
+from psacert.model.adjacency import Adjacency, of_keys
+from psacert.model.edges import summed
 from psacert.model.graph import Graph
 from psacert.model.lists import PLAN_STREAM, random_words
-from psacert.planning import _orders
-from psacert.runtime import parallel
-from psacert.runtime.arrays import I64, U32, U64, Mask, inverse, offsets_of, stable_ranks
+from psacert.runtime.arrays import U32, U64, Mask, inverse, offsets_of, stable_ranks
+from psacert.search import _orders
 
 
 class Order(NamedTuple):
@@ -77,8 +77,12 @@ class Orders:
         return numbers
 
     @cached_property
-    def adjacency(self) -> tuple[I64, U32]:
-        return _adjacency(self.graph)
+    def adjacency(self) -> Adjacency:
+        if not self.graph.in_memory:
+            raise OptionError(
+                f"this order needs the whole graph in memory; use {option('method', 'lite')}"
+            )
+        return of_keys(self.graph.edge_keys, self.graph.degrees)
 
     @cached_property
     def random(self) -> Order:
@@ -115,27 +119,3 @@ def _descending(values: U32, ties: U32 | None) -> U32:
     ranks = np.empty_like(ties)
     ranks[ties] = stable_ranks(keys[ties])
     return ranks
-
-
-def _adjacency(graph: Graph) -> tuple[I64, U32]:
-    """Each vertex's neighbors in ascending order, as row starts and one array."""
-    if not isinstance(graph.store, EdgesInMemory):
-        raise OptionError(
-            f"this order needs the whole graph in memory; use {option('method', 'lite')}"
-        )
-    keys = graph.store.keys
-    starts = offsets_of(graph.degrees)
-    neighbors = np.empty(2 * len(keys) + 1, np.uint32)
-
-    # One half of the edges fills the rows from their starts and the other from their ends.
-    # The two meet exactly, so they need no lock.
-    def fill(half: tuple[U64, bool]) -> None:
-        share, backward = half
-        cursors = starts[1:] - 1 if backward else starts[:-1].copy()
-        for span in parallel.spans(len(share), 1 << 20)[:: -1 if backward else 1]:
-            _orders.fill_adjacency(share[span], backward, cursors, neighbors)
-
-    middle = len(keys) // 2
-    halves = [(keys[:middle], False), (keys[middle:], True)]
-    parallel.run(fill, halves if len(keys) > 1 << 19 else [(keys, False)])
-    return starts, neighbors

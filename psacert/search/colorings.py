@@ -10,10 +10,10 @@ import numpy as np
 
 from psacert.model.coloring import NONE
 from psacert.model.lists import SEARCH_STREAM, random_words
-from psacert.planning import _colorings
-from psacert.planning.orders import Orders
 from psacert.runtime import parallel
 from psacert.runtime.arrays import U32, Mask, inverse, stable_ranks
+from psacert.search import _colorings
+from psacert.search.orders import Orders
 
 # The limits on work, in steps of about a nanosecond.
 _CLIQUE_WORK = 8_000_000

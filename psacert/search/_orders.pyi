@@ -1,7 +1,6 @@
 from psacert.runtime.arrays import I64, U32, U64
 
 def count_exposure(keys: U64, ranks: U32, exposure: U32) -> None: ...
-def fill_adjacency(keys: U64, backward: bool, cursors: I64, neighbors: U32) -> None: ...
 def peel(
     starts: I64,
     neighbors: U32,

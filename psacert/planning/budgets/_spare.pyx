@@ -40,8 +40,8 @@ cdef double tail(
 
 
 def walk(
-    const int64_t[::1] starts, const uint32_t[::1] earlier, const double[::1] falling,
-    const double[::1] log_factorials, uint64_t palette, int64_t spare,
+    const int64_t[::1] starts, const uint32_t[::1] earlier, const uint32_t[::1] exposure,
+    const double[::1] falling, const double[::1] log_factorials, uint64_t palette, int64_t spare,
     const double[::1] allowances, uint32_t[::1] scratch, uint32_t[::1] lengths,
 ):
     """Sum each vertex's chance of too many conflicts. Vertices go by rank.
@@ -60,7 +60,7 @@ def walk(
                     odds.table[x][y] = rho(&odds, x, y)
         for v in range(lengths.shape[0]):
             poll(v)
-            b, length, chance = starts[v + 1] - starts[v], lengths[v], 0
+            b, length, chance = exposure[v], lengths[v], 0
             for i in range(b):
                 prefetch(&lengths[earlier[min(starts[v] + i + 32, earlier.shape[0] - 1)]])
                 scratch[i] = lengths[earlier[starts[v] + i]]

@@ -1,0 +1,3 @@
+from psacert.runtime.arrays import I64, U32, U64
+
+def fill(keys: U64, backward: bool, cursors: I64, neighbors: U32) -> None: ...

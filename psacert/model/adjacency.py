@@ -1,0 +1,40 @@
+"""A graph as a row of neighbors for each vertex."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from psacert.model import _adjacency, edges
+from psacert.runtime import parallel
+from psacert.runtime.arrays import I64, U32, U64, distinct, offsets_of
+
+
+class Adjacency(NamedTuple):
+    """Vertex v's neighbors, in ascending order, are `neighbors[starts[v] : starts[v + 1]]`."""
+
+    starts: I64
+    neighbors: U32
+
+
+def of_pairs(pairs: U32, n: int) -> Adjacency:
+    """From edges in any order and direction, which may repeat."""
+    keys = distinct(edges.directed_keys(pairs, ordered=False) >> np.uint64(1))
+    return of_keys(keys, edges.survey([keys], n)[0])
+
+
+def of_keys(keys: U64, degrees: U32) -> Adjacency:
+    starts = offsets_of(degrees)
+    neighbors = np.empty(2 * len(keys) + 1, np.uint32)
+
+    # One half of the edges fills the rows from their starts and the other from their ends.
+    # The two meet exactly, so they need no lock.
+    def fill(half: tuple[U64, bool]) -> None:
+        share, backward = half
+        cursors = starts[1:] - 1 if backward else starts[:-1].copy()
+        for span in parallel.spans(len(share), 1 << 20)[:: -1 if backward else 1]:
+            _adjacency.fill(share[span], backward, cursors, neighbors)
+
+    middle = len(keys) // 2
+    halves = [(keys[:middle], False), (keys[middle:], True)]
+    parallel.run(fill, halves if len(keys) > 1 << 19 else [(keys, False)])
+    return Adjacency(starts, neighbors)

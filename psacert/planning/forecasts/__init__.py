@@ -1,0 +1,1 @@
+"""What encoding a graph will give, worked out before any of its lists is drawn."""

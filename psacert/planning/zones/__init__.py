@@ -1,0 +1,1 @@
+"""Plans in which each vertex draws from its own range of the palette."""
