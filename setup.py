@@ -24,7 +24,8 @@ class Build(build_ext):
         elif sanitize:
             flags = ["-O1", "-g", "-fsanitize=address,fuzzer-no-link"]
         for extension in self.extensions:
-            extension.extra_compile_args = flags
+            own = extension.extra_compile_args if "-O2" in flags else []
+            extension.extra_compile_args = flags + own
         super().build_extensions()
 
 

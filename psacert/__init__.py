@@ -33,6 +33,7 @@ from psacert.errors import (
 from psacert.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from psacert.api.coloring import color
     from psacert.api.decoding import decode, recover, write_coloring
     from psacert.api.describing import export, info, plot_info
     from psacert.api.encoding import encode, sample
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from psacert.model.plan import Plan
 
 _MODULES = {
+    "api.coloring": ("color",),
     "api.decoding": ("decode", "recover", "write_coloring"),
     "api.describing": ("export", "info", "plot_info"),
     "api.encoding": ("encode", "sample"),
@@ -64,7 +66,7 @@ __all__ = [
     "FormatError", "Graph", "GraphError", "GraphWarning", "LimitError", "NoColoringError",
     "NotACertificateError", "OptionError", "Plan", "PlanError", "PsacertError", "RecoveryError",
     "TimeLimitError", "TooNewError", "TruncatedError", "VerificationError",
-    "compare", "decode", "dump", "dumps", "encode", "export", "forecast",
+    "color", "compare", "decode", "dump", "dumps", "encode", "export", "forecast",
     "info", "load", "loads", "plan", "plot_forecast", "plot_info", "read_graph", "recover",
     "sample", "spill_graph", "verify", "write_coloring",
 ]  # fmt: skip

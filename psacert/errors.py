@@ -47,17 +47,20 @@ class PlanError(PsacertError):
 
 
 class RecoveryError(PsacertError):
-    """Greedy recovery reached a vertex with no free color."""
-
-
-class NoColoringError(RecoveryError):
-    """The lists allow no proper coloring at all.
+    """No coloring was found, which need not mean that there is none.
 
     Attributes:
-        vertices: the labels of some vertices that cannot all be colored.
+        vertices: the labels of the vertices that were left over.
     """
 
     vertices: Sequence[object] = ()
+
+
+class NoColoringError(RecoveryError):
+    """The lists or the constraints allow no proper coloring at all.
+
+    Its `vertices` cannot all be colored.
+    """
 
 
 class VerificationError(PsacertError):
@@ -100,4 +103,4 @@ class TooNewError(FormatError):
 
 
 class GraphWarning(UserWarning):
-    """A graph was read, but may not be the one that was meant. It names the option to give."""
+    """A file was read, but perhaps not as it was meant. It names the option to give."""

@@ -48,6 +48,14 @@ def inputs():
 
 
 @pytest.fixture(scope="session")
+def hard():
+    """The folder of public graphs that are hard to color."""
+    if not os.environ.get("PSACERT_HARD"):
+        pytest.skip("PSACERT_HARD does not name the folder of public hard graphs")
+    return Path(os.environ["PSACERT_HARD"])
+
+
+@pytest.fixture(scope="session")
 def snap(public):
     names = {"enron": "email-Enron", "hepth": "ca-HepTh"}
     return {key: psacert.read_graph(public / f"snap/{name}.txt.gz") for key, name in names.items()}

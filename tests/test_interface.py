@@ -10,6 +10,7 @@ from tests.processes import report
 COMMANDS = {
     "encode": "graph.edges",
     "decode": "graph.psac -o colors",
+    "color": "graph.edges -o colored",
     "verify": "graph.psac",
     "info": "graph.psac",
     "recode": "graph.psac --coding compact -o other",

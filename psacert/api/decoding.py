@@ -1,112 +1,164 @@
 """From a certificate to a coloring, and to a file of it."""
 
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 from psacert.api.storage import CertificateSource, certificate_of
 from psacert.errors import OptionError, RecoveryError, option
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import Coloring, ColorSource
+from psacert.model.coloring import Coloring, ColorSource, beside
 from psacert.model.graph import GraphSource
+from psacert.model.labels import Label
+from psacert.model.palette import Colors, Name
+from psacert.model.plan import Plan
 from psacert.recovery import greedy
 from psacert.recovery.wishes import Wishes
 from psacert.runtime import files, memory, options, parallel
-from psacert.runtime.arrays import U32
 from psacert.writers import colorings
+
+_CHANGES = ("avoid", "withdraw", "add_edges", "keep", "palette", "colors")
 
 
 def decode(
     source: CertificateSource,
     *,
-    pick: str = "smallest",
+    pick: options.Pick = "smallest",
     seed: int | None = None,
     avoid: ColorSource | None = None,
-    withdraw: int | str | Iterable[int] | None = None,
+    withdraw: Colors | None = None,
     add_edges: GraphSource | None = None,
     keep: ColorSource | None = None,
+    palette: int | Literal["min"] | None = None,
+    colors: files.File | Iterable[Name] | None = None,
     solve: bool = False,
     time_limit: float | None = None,
     max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Coloring:
-    """A proper coloring from a certificate's bytes, path or binary file: `load`, then `recover`."""
+    """A proper coloring from a certificate alone.
+
+    With no argument but the first, this is the format's greedy recovery. With a wish, a search
+    takes over where that is stuck. It cannot be if no vertex loses more than the certificate's
+    `spare` colors: one for each that is avoided or withdrawn, and one for each new neighbor.
+
+    Args:
+        source: a Certificate, or one's bytes, path or binary file.
+        pick: which free color each vertex takes: the "smallest"; any at "random", by `seed`; or,
+            for "balanced", the one that is least used so far.
+        avoid: colors to keep vertices off: a mapping from label to a color or to several,
+            (label, color) pairs, or the path of a file of such rows, or a list of paths.
+        withdraw: colors that no vertex may get, such as [3, 4] or "3,20-39".
+        add_edges: a graph on whose edges the coloring is proper too. With `palette`, it may have
+            new vertices.
+        keep: a coloring, whole or in part and in the forms of `avoid`, to move as few vertices
+            from as it can. The result's `changed` counts them.
+        palette: let a vertex take any color below this, in its list or not, where the file proves
+            that safe; or "min", to add as few colors as it can.
+        colors: the palette by name, as `color` takes it.
+        solve: where the search is stuck within the lists, decide exactly. It needs the extra
+            `solve`.
+        time_limit: the seconds that the solver may take; 60 by default.
+        max_memory: the limit for reading and for the solver; 4 GiB by default.
+        threads: how many to use; by default, one for each core.
+
+    Raises:
+        RecoveryError: a vertex had no color left. It names the vertex, and a palette that would do.
+        NoColoringError: with `solve`, the lists allow no coloring; or a preset would have to move.
+        TimeLimitError: the solver did not decide in time.
+    """
+    wishes = dict(locals())
     with parallel.using(threads):
-        return recover(
-            certificate_of(source, max_memory), pick=pick, seed=seed, avoid=avoid,
-            withdraw=withdraw, add_edges=add_edges, keep=keep, solve=solve, time_limit=time_limit,
-            max_memory=max_memory,
-        )  # fmt: skip
+        return run(certificate_of(source, max_memory), wishes, {}).coloring
 
 
 def recover(
-    certificate: Certificate,
+    certificate: Certificate | Plan,
     *,
-    pick: str = "smallest",
+    pick: options.Pick = "smallest",
     seed: int | None = None,
     avoid: ColorSource | None = None,
-    withdraw: int | str | Iterable[int] | None = None,
+    withdraw: Colors | None = None,
     add_edges: GraphSource | None = None,
     keep: ColorSource | None = None,
+    palette: int | Literal["min"] | None = None,
+    colors: files.File | Iterable[Name] | None = None,
     solve: bool = False,
     time_limit: float | None = None,
     max_memory: int | str | None = None,
 ) -> Coloring:
-    """Give each vertex a color of its list that no earlier conflict neighbor took.
-
-    That cannot get stuck if no vertex loses more than `certificate.spare` colors: one for each
-    color that is avoided or withdrawn, and one for each new neighbor.
-
-    Args:
-        pick: which free color each vertex takes: the "smallest"; any at "random", by `seed`; or,
-            for "balanced", the one that is least used so far.
-        avoid: colors to keep vertices off: a mapping from label to a color or to several,
-            (label, color) pairs, or the path of a file of such rows.
-        withdraw: colors that no vertex may get.
-        add_edges: a graph on some of the same labels, on whose edges the coloring is proper too.
-        keep: a coloring, whole or in part and in the forms of `avoid`, to change as little as it
-            can. The result's `changed` counts the vertices that differ.
-        solve: where greedy recovery is stuck, decide exactly. It needs the extra `solve`.
-        time_limit: the seconds that the solver may take; 60 by default.
-        max_memory: the limit for reading `add_edges` and for the solver.
-
-    Raises:
-        RecoveryError: a vertex had no color left. It names the vertex.
-        NoColoringError: with `solve`, the lists allow no coloring. It is a RecoveryError.
-        TimeLimitError: the solver did not decide in time.
-    """
+    """`decode`, for a certificate that is loaded already."""
+    wishes = dict(locals())
     if not isinstance(certificate, Certificate):
         raise OptionError(f"expected a Certificate, not {type(certificate).__name__}")
-    at_random = options.one_of("pick", pick, options.PICKS) == "random"
-    if seed is not None and not at_random:
+    return run(certificate, wishes, {}).coloring
+
+
+class Outcome(NamedTuple):
+    coloring: Coloring
+    new: Sequence[Label] = ()
+    input: dict[str, Any] | None = None  # how the added edges were read
+
+    def report(self) -> dict[str, Any]:
+        return {
+            "vertices": len(self.coloring),
+            "colors_used": self.coloring.colors_used,
+            "palette_needed": int(self.coloring.array.max(initial=0)) + 1,
+            "new_vertices": len(self.new),
+            "first_new": self.new[0] if self.new else None,
+            "input": self.input,
+        }
+
+
+def run(certificate: Certificate, given: Mapping[str, Any], reading: Mapping[str, Any]) -> Outcome:
+    """`given` has the arguments of `decode`."""
+    wishes, seconds = _picking(given), _seconds(given)
+    if not any(each is not None for each in (*map(given.get, _CHANGES), *reading.values())):
+        with suppress(RecoveryError):  # with this, a plain decode imports no reader or search
+            return Outcome(Coloring(certificate.labels, greedy.recover(certificate, wishes)))
+    from psacert.api import changes
+    from psacert.recovery import exact, receiver
+
+    told = changes.Told.among(given)
+    has_side = any(given[name] is not None for name in ("avoid", "keep", "colors"))
+    changes.require_use(reading, told.add_edges is not None, has_side, "add_edges")
+    found = changes.read(certificate, told, reading, given["max_memory"])
+    certificate, names = found.certificate, found.names
+    wishes = found.wishes._replace(pick=wishes.pick, seed=wishes.seed)
+    if given["keep"] is not None:
+        keep, _ = found.sides.kept(given["keep"], advice=changes.unknown_advice(told))
+        wishes = wishes._replace(keep=keep)
+    limit = memory.reading_limit(given["max_memory"])
+    solver = partial(exact.solve, certificate.labels, seconds, limit) if given["solve"] else None
+    if told.palette is None:
+        colors = receiver.within_lists(certificate, wishes, solver, names)
+    else:
+        colors = receiver.beyond_lists(certificate, wishes, solver, names, told.palette == "min")
+    return Outcome(beside(certificate.labels, colors, wishes.keep, names), found.new, found.input)
+
+
+def _picking(given: Mapping[str, Any]) -> Wishes:
+    at_random = options.one_of("pick", given["pick"], options.PICKS) == "random"
+    if given["seed"] is not None and not at_random:
         raise OptionError(f"{option('seed')} has no effect without {option('pick', 'random')}")
-    if time_limit is not None and not solve:
+    return Wishes(given["pick"], options.seed_or_fresh(given["seed"]) if at_random else 0)
+
+
+def _seconds(given: Mapping[str, Any]) -> float:
+    seconds = given["time_limit"]
+    if seconds is not None and not given["solve"]:
         raise OptionError(f"{option('time_limit')} has no effect without {option('solve', True)}")
-    seconds = options.DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-    seconds = options.positive_number("time_limit", seconds)
-    if solve:
+    if given["solve"]:
         options.require_extra("pycryptosat", "solve", option("solve", True))
-    wishes = Wishes(pick, options.seed_or_fresh(seed) if at_random else 0)
-    if withdraw is not None:
-        wishes = wishes._replace(withdraw=_withdrawn(withdraw, certificate.palette))
-    if any(each is not None for each in (avoid, add_edges, keep)):
-        from psacert.api import recoloring  # and with it, the readers
-
-        wishes = recoloring.read(wishes, certificate.labels, avoid, add_edges, keep, max_memory)
-    try:
-        return greedy.recover(certificate, wishes)
-    except RecoveryError:
-        if not solve:
-            raise
-    from psacert.recovery import exact
-
-    return exact.solve(certificate, wishes, seconds, memory.reading_limit(max_memory))
+    return options.positive_number(
+        "time_limit", options.DEFAULT_TIME_LIMIT if seconds is None else seconds
+    )
 
 
 def write_coloring(
-    coloring: Mapping[Any, int],
+    coloring: Mapping[Any, Any],
     target: files.Target,
     *,
     format: str | None = None,
@@ -124,7 +176,7 @@ def write_coloring(
             raise OptionError(
                 f"expected a mapping from label to color, not {type(coloring).__name__}"
             )
-        from psacert.readers.colorings import coloring_of
+        from psacert.readers.labeled.rows import coloring_of
 
         coloring = coloring_of(coloring)
     colorings.write(coloring, target, coloring_format(target, format), force)
@@ -138,13 +190,3 @@ def coloring_format(target: files.Target, format: str | None) -> str:
     if f".{suffix}" in (*options.COMPRESSED_SUFFIXES, ".xlsx", ".xls", ".parquet", ".npz", ".zip"):
         raise OptionError(f"a coloring is written as .tsv, .csv, .json or .npy, not as .{suffix}")
     return suffix if suffix in options.COLORING_FORMATS else "tsv"
-
-
-def _withdrawn(given: int | str | Iterable[int], palette: int) -> U32:
-    colors: Iterable[int | str]
-    if isinstance(given, str):
-        colors = (int(each) if each.strip().isdecimal() else each for each in given.split(","))
-    else:
-        colors = given if isinstance(given, Iterable) else [given]
-    checked = {options.whole_number("withdraw", each, 0, palette - 1) for each in colors}
-    return np.array(sorted(checked), np.uint32)

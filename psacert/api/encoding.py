@@ -1,10 +1,11 @@
 """The whole way from a graph to a certificate's bytes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+from psacert.api.constraints import names_of
 from psacert.api.describing import info
 from psacert.api.graphs import Placement, Scheduler, as_graph
 from psacert.api.planning import fitted, planned
@@ -13,23 +14,28 @@ from psacert.codec import content
 from psacert.codec.container import Section
 from psacert.errors import OptionError, PlanError, option
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import ColorSource
+from psacert.model.coloring import Coloring, ColorSource
 from psacert.model.graph import Graph, GraphSource
+from psacert.model.palette import Name
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
+from psacert.planning.planner import make_plan
 from psacert.planning.saved import fit
 from psacert.planning.settings import Choices as Choices
 from psacert.planning.settings import zones_on_disk
 from psacert.runtime import files, memory, options, parallel
 from psacert.sampling import sampler
+from psacert.search.orders import Orders
+
+_QUICK_EDGES = 1_000_000
 
 
 def encode(
     graph: GraphSource,
     *,
-    method: str | None = None,
-    budgets: str | None = None,
-    coding: str | None = None,
+    method: options.Method | None = None,
+    budgets: options.Budgets | None = None,
+    coding: options.Coding | None = None,
     best: bool = False,
     delta: float | None = None,
     alpha: float | None = None,
@@ -38,6 +44,9 @@ def encode(
     zones: bool = False,
     spare: int | None = None,
     preset: ColorSource | None = None,
+    keep: ColorSource | None = None,
+    colors: files.File | Iterable[Name] | None = None,
+    effort: float | None = None,
     plan: CertificateSource | None = None,
     seed: int | None = None,
     attempts: int = options.DEFAULT_ATTEMPTS,
@@ -93,11 +102,22 @@ class Job(NamedTuple):
     coding: str
     max_memory: int | str | None
     labels: Callable[[], Section]
+    kept: Coloring | None
 
     def sample(self, seed: int, attempts: int) -> Certificate:
         return sample(
             self.graph, self.plan, seed=seed, attempts=attempts, max_memory=self.max_memory
         )
+
+    def with_zones(self) -> Report | None:
+        """What zones would make of the least palette, if it has none and that is quick to tell."""
+        if self.plan.zones or not self.graph.in_memory or not 0 < self.graph.m <= _QUICK_EDGES:
+            return None
+        from psacert.planning.forecasts.figures import sizes
+
+        zoned = make_plan(Orders(self.graph), Choices(zones=True, palette="min").settled())
+        size = sizes(self.graph, zoned, "compact")["expected_file_bytes"]
+        return {"palette": zoned.palette, "file_bytes": size}
 
     def write(self, target: files.Target, seed: int, attempts: int, force: bool) -> Report:
         data = content.write(drawn := self.sample(seed, attempts), self.coding, self.labels())
@@ -120,24 +140,31 @@ def prepared(
     spill = (placement.must_spill if in_memory else placement.may_spill)(source)
     if zoned and spill:
         raise zones_on_disk()
-    settings = choices.settled(spilled=spill and not plan)
+    names = names_of(choices.colors, reading.get("encoding"))
+    settings = choices.settled(spilled=spill and not plan, named=names.count if names else None)
+    if plan and names and plan.palette > names.count:
+        raise OptionError(
+            f"the plan has {plan.palette:,} colors, more than {option('colors')} names"
+        )
     coding = choices.coding or ("compact" if zoned else settings.coding)
     with memory.limited(placement.max_memory), placement.graph(source, reading, spill) as graph:
         labels = partial(content.labels_section, graph.labels)
         # Much of planning keeps to one thread, and it needs less memory than what follows.
         coded = parallel.ahead(labels) if graph.n > 1 << 16 else cache(labels)
-        plan = fit(plan, graph) if plan else planned(graph, settings, choices.preset)
-        yield Job(graph, plan, coding, placement.max_memory, coded)
+        if plan:
+            plan, kept = fit(plan, graph), None
+        else:
+            plan, kept = planned(graph, choices, settings, names, reading.get("encoding"))
+        yield Job(graph, plan, coding, placement.max_memory, coded, kept)
 
 
 def _load_plan(source: CertificateSource, choices: Choices, placement: Placement) -> Plan:
     plan = loaded(source, placement.max_memory)
     if not isinstance(plan, Plan):
         raise PlanError(f"{option('plan')} takes a plan, not a certificate")
-    if choices.preset is not None:
-        raise OptionError(
-            f"a plan holds its presets already; give {option('preset')} when planning"
-        )
+    for name, what in (("preset", "presets"), ("keep", "colors"), ("effort", "zones")):
+        if getattr(choices, name) is not None:
+            raise OptionError(f"a plan holds its {what} already; give {option(name)} when planning")
     if choices.zones and not plan.zones and plan.n:
         raise OptionError(f"the plan was made without {option('zones', True)}; drop it")
     fixed = vars(plan.provenance) | {"palette": plan.palette, "spare": plan.spare}

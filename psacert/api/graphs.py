@@ -20,6 +20,7 @@ class _Client(Protocol):
 
 Scheduler = str | _Client
 Files = files.File | Sequence[files.File]
+_OURS = ("psacert", "contextlib")
 
 
 def read_graph(
@@ -124,16 +125,17 @@ def as_graph(
 
 
 def warned(graph: Graph) -> Graph:
-    """Raises the graph's warnings, at the line that called into this package."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in (
-        "psacert",
-        "contextlib",
-    ):
-        frame, level = frame.f_back, level + 1
     for text in graph.reading["warnings"]:
-        warnings.warn(text, GraphWarning, stacklevel=level)
+        warn(text)
     return graph
+
+
+def warn(text: str) -> None:
+    """At the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, GraphWarning, stacklevel=level)
 
 
 class Placement(NamedTuple):

@@ -1,12 +1,18 @@
 """Plans, and what they are expected to give."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
+import numpy as np
+
+from psacert.api.constraints import Sides, names_of
 from psacert.api.describing import plot_format
 from psacert.api.graphs import as_graph
-from psacert.errors import OptionError, PlanError
-from psacert.model.coloring import ColorSource
+from psacert.errors import OptionError, PlanError, option
+from psacert.model.coloring import Coloring, ColorSource
 from psacert.model.graph import Graph, GraphSource
+from psacert.model.palette import Name, Names
 from psacert.model.plan import Plan
 from psacert.model.provenance import Report
 from psacert.planning.planner import make_plan
@@ -14,15 +20,16 @@ from psacert.planning.saved import fit
 from psacert.planning.settings import Choices, Settings
 from psacert.runtime import files, memory, options, parallel
 from psacert.runtime.progress import phase
+from psacert.search.demands import Demands
 from psacert.search.orders import Orders
 
 
 def plan(
     graph: GraphSource,
     *,
-    method: str | None = None,
-    budgets: str | None = None,
-    coding: str | None = None,
+    method: options.Method | None = None,
+    budgets: options.Budgets | None = None,
+    coding: options.Coding | None = None,
     best: bool = False,
     delta: float | None = None,
     alpha: float | None = None,
@@ -31,6 +38,9 @@ def plan(
     zones: bool = False,
     spare: int | None = None,
     preset: ColorSource | None = None,
+    keep: ColorSource | None = None,
+    colors: files.File | Iterable[Name] | None = None,
+    effort: float | None = None,
     max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Plan:
@@ -51,6 +61,9 @@ def plan(
             `zones`, and adds as many colors to the default palette.
         preset: colors that some vertices must get, in the forms of `recover`'s `avoid`. It
             implies `zones`.
+        keep: a coloring for a plain `decode` to give, or the nearest proper one. Implies `zones`.
+        colors: the palette by name, as `color` takes it. The names are not stored.
+        effort: with `zones`, search this many times as long for a coloring with few colors.
         max_memory: refuse a graph, or lists, that would need more; by default, what is free.
 
     Raises:
@@ -59,7 +72,11 @@ def plan(
     choices = Choices.among(locals())
     with memory.limited(max_memory), parallel.using(threads):
         graph = as_graph(graph)
-        return planned(graph, choices.settled(spilled=not graph.in_memory), preset)
+        names = names_of(colors)
+        settings = choices.settled(
+            spilled=not graph.in_memory, named=names.count if names else None
+        )
+        return planned(graph, choices, settings, names)[0]
 
 
 _new_plan = plan  # for functions that have an argument of that name
@@ -153,13 +170,46 @@ def beside(graph: Graph, given: Plan, palette: int | str | None, coding: str) ->
     return [*rows, figures.sizes(graph, given, coding)]
 
 
-def planned(graph: Graph, settings: Settings, preset: ColorSource | None) -> Plan:
-    rows = None
-    if preset is not None:
-        from psacert.readers.colorings import numbered_rows
+def planned(
+    graph: Graph,
+    choices: Choices,
+    settings: Settings,
+    names: Names | None,
+    encoding: str | None = None,
+) -> tuple[Plan, Coloring | None]:
+    """And the coloring that its certificates will give, if one was to be kept."""
+    orders, preset, kept = Orders(graph, settings.plan_seed), None, None
+    if choices.preset is not None or choices.keep is not None:
+        sides = Sides(graph.labels, "graph", names, encoding)
+        preset = sides.colors(choices.preset)
+        if choices.keep is not None:
+            from psacert.planning.zones import kept as keeping
 
-        rows = numbered_rows(preset, graph.labels, "graph")
-    return make_plan(Orders(graph, settings.plan_seed), settings, rows)
+            demands = Demands(names=names, preset=preset, keep=sides.kept(choices.keep)[0])
+            made, kept = keeping.plan(orders, settings, demands)
+    if kept is None:
+        made = _made(orders, settings, Demands(names=names, preset=preset))
+    if names and made.palette > names.count:
+        raise PlanError(
+            f"the least palette found is {made.palette:,}, and {option('colors')} names only "
+            f"{names.count:,}"
+        )
+    if preset is not None and len(preset.vertices):
+        made = replace(made, presets=np.unique(preset.vertices))
+    return made, kept
+
+
+def _made(orders: Orders, settings: Settings, demands: Demands) -> Plan:
+    try:
+        return make_plan(orders, settings, demands)
+    except PlanError as error:
+        if settings.zones or settings.is_baseline or not orders.graph.in_memory:
+            raise
+        from psacert.search.fewest import Fewest
+        from psacert.search.problem import Effort
+
+        fewest = int(Fewest(orders, Effort()).coloring().max()) + 1
+        raise PlanError(f"{error}; {option('zones', True)} finds {fewest}") from None
 
 
 def fitted(given: Plan, graph: Graph) -> Plan:

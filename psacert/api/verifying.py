@@ -1,19 +1,25 @@
 """Runs the checks that a caller's inputs allow."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
+from psacert.api import changes
+from psacert.api.changes import Told as Told
 from psacert.api.describing import info
 from psacert.api.graphs import Placement, Scheduler
 from psacert.api.storage import CertificateSource, certificate_of
 from psacert.errors import OptionError, option
+from psacert.model.certificate import Certificate
 from psacert.model.coloring import ColorSource
 from psacert.model.graph import GraphSource
+from psacert.model.palette import Colors, Name
 from psacert.model.provenance import Report
-from psacert.readers.colorings import numbered_rows
 from psacert.runtime import files, options, parallel
 from psacert.runtime.progress import phase
 from psacert.verification import checks
+from psacert.verification.colorings import Checked
+
+_CHANGES = ("palette", "add_edges", "withdraw", "avoid")
 
 
 def verify(
@@ -21,6 +27,11 @@ def verify(
     graph: GraphSource | None = None,
     *,
     coloring: ColorSource | None = None,
+    palette: int | Literal["min"] | None = None,
+    colors: files.File | Iterable[Name] | None = None,
+    add_edges: GraphSource | None = None,
+    withdraw: Colors | None = None,
+    avoid: ColorSource | None = None,
     max_ratio: float | None = None,
     min_spare: int | None = None,
     max_memory: int | str | None = None,
@@ -35,6 +46,8 @@ def verify(
 
     Args:
         coloring: a mapping from label to color, (label, color) pairs, or a file of them.
+        palette, colors, add_edges, withdraw, avoid: what `decode` was told, for `coloring` to be
+            held to. With `palette` and `graph`, the graph shows it proper, whatever the lists.
         max_ratio: the highest real ratio that passes.
         min_spare: the least spare that passes.
         max_memory, temp_dir, scheduler: any of them reads a graph's files through `spill_graph`.
@@ -42,9 +55,10 @@ def verify(
     Raises:
         VerificationError: a check failed. It names a witness.
     """
+    told = Told.among(locals())
     with parallel.using(threads):
         placement = Placement(max_memory, temp_dir, scheduler)
-        return check(certificate, graph, {}, placement, coloring, max_ratio, min_spare)
+        return check(certificate, graph, {}, placement, coloring, told, max_ratio, min_spare)
 
 
 def check(
@@ -53,6 +67,7 @@ def check(
     reading: Mapping[str, Any],
     placement: Placement,
     coloring: ColorSource | None,
+    told: Told,
     max_ratio: float | None,
     min_spare: int | None,
 ) -> Report:
@@ -60,11 +75,19 @@ def check(
         max_ratio = options.positive_number("max_ratio", max_ratio)
     if min_spare is not None:
         min_spare = options.whole_number("min_spare", min_spare, -(2**32), 2**32)
-    given = (*reading.values(), placement.temp_dir, placement.scheduler)
-    if graph_source is None and any(value is not None for value in given):
-        raise OptionError(
-            f"options on how to read a graph have no effect without {option('graph')}"
-        )
+    has_graph = graph_source is not None
+    changes.require_use(
+        reading, has_graph or told.add_edges is not None, coloring is not None, "graph"
+    )
+    changes.require_use(
+        {"temp_dir": placement.temp_dir, "scheduler": placement.scheduler},
+        has_graph,
+        False,
+        "graph",
+    )
+    for name, value in told._asdict().items():
+        if value is not None and coloring is None:
+            raise OptionError(f"{option(name)} has no effect without {option('coloring')}")
     certificate = certificate_of(source, placement.max_memory)
     report = info(certificate) | {"spare": certificate.spare}
     passed = ["file", "intersections", "recovery"]
@@ -82,15 +105,38 @@ def check(
             checks.check_spare(certificate, min_spare, option("min_spare", min_spare))
             passed.append("min_spare")
         if coloring is not None:
-            checks.check_coloring(certificate, numbered_rows(coloring, certificate.labels))
+            checked = _checked(certificate, coloring, told, reading, placement, has_graph)
             passed.append("coloring")
+            passed += [name for name in _CHANGES if getattr(told, name) is not None]
     if graph_source is not None:
         spill = placement.may_spill(graph_source)
         with placement.graph(graph_source, reading, spill) as graph, phase("verifying"):
             checks.check_graph(certificate, graph, recovered)
+            if coloring is not None:
+                checked.proper_on(graph)
         passed.append("graph")
     if max_ratio is not None:
         checks.check_ratio(report, max_ratio)
         passed.append("max_ratio")
     read = None if graph_source is None else graph.reading
     return report | {"colors_used": recovered.colors_used, "checks": passed, "input": read}
+
+
+def _checked(
+    certificate: Certificate,
+    coloring: ColorSource,
+    told: Told,
+    reading: Mapping[str, Any],
+    placement: Placement,
+    has_graph: bool,
+) -> Checked:
+    found = changes.read(certificate, told, reading, placement.max_memory)
+    rows = found.sides.colors(coloring, changes.unknown_advice(told))
+    assert rows is not None
+    checked = Checked(found.certificate, rows, found.names)
+    if told.palette is None:
+        checked.in_lists()
+    checked.meets(found.wishes)
+    if told.palette is not None and not has_graph:
+        checked.in_twins()
+    return checked

@@ -8,11 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any, TextIO
 
+from psacert.cli.entry import doubts
 from psacert.cli.parameters import Flags
-from psacert.cli.reports import INDENT
+from psacert.cli.wording import INDENT, count, row
 from psacert.errors import FileError, OptionError
 from psacert.model.provenance import Report
 from psacert.runtime import files, parallel
+
+Lines = Callable[[Report], Sequence[str]]
 
 _TABLE = re.compile(r"\S {2,}\S.* {2,}\S")  # its columns would not survive a break
 
@@ -21,6 +24,7 @@ class Console:
     def __init__(self, flags: Flags) -> None:
         self.json = bool(flags.get("json"))
         self.quiet = bool(flags.get("quiet"))
+        self.verbose = bool(flags.get("verbose"))
         self.force = bool(flags.get("force"))
         self._threads = flags.get("threads")
         if flags.get("scheduler"):
@@ -30,6 +34,10 @@ class Console:
         self._inputs: list[Any] = []
         self._outputs: set[str] = set()
         self._data_on_stdout = False
+        if os.path.isfile(flags.get("colors") or ""):
+            self._inputs.append(flags["colors"])
+        if "withdraw" in flags:
+            flags["withdraw"] = list(flags["withdraw"]) or None
 
     def source(self, name: str | None) -> Any:
         """A path, or standard input for "-". Name all sources before any target."""
@@ -40,6 +48,30 @@ class Console:
             raise OptionError("standard input can be read only once; name a file for the other")
         self._inputs.append(source)
         return source
+
+    def sources(self, names: Sequence[str]) -> list[Any]:
+        return [self.source(name) for name in names]
+
+    def open(self, flags: Flags, *keys: str) -> None:
+        """Make each of these flags a source, a list of them, or None."""
+        for key in keys:
+            given = flags[key]
+            flags[key] = (
+                self.sources(given) or None if isinstance(given, tuple) else self.source(given)
+            )
+
+    def check_plot(self, name: str | None) -> None:
+        if name is not None:
+            from psacert.api.describing import plot_format
+
+            plot_format(name)
+            self.target(name, binary=True)
+
+    def moves(self, coloring: Any) -> Report:
+        """They may be millions, so they are listed only on request."""
+        changed = None if coloring is None else coloring.changed
+        is_listed = self.verbose and changed is not None
+        return {"changed": changed, "moves": coloring.moves() if is_listed else None}
 
     def target(self, name: str, *, binary: bool) -> Any:
         """A path, or standard output for "-", checked before the work begins."""
@@ -71,17 +103,24 @@ class Console:
             yield
 
     def report(
-        self, report: Report, lines: Callable[[Report], Sequence[str]], *, is_data: bool = False
+        self, report: Report, lines: Lines, summary: Lines | None = None, *, is_data: bool = False
     ) -> None:
         """A report goes to standard error, unless it is what the command was run for."""
         if self.json:
             import json
 
             _print([json.dumps(report)], sys.stdout)
-        elif is_data and not self._data_on_stdout and not (self.quiet and self._outputs):
-            _print(_wrapped(lines(report), sys.stdout), sys.stdout)
-        elif not self.quiet:
-            _print(_wrapped(lines(report), sys.stderr), sys.stderr)
+            return
+        if is_data and not self._data_on_stdout and not (self.quiet and self._outputs):
+            _print(_wrapped(lines(report), sys.stdout, 80), sys.stdout)
+        elif self.quiet:
+            return
+        elif summary and not self.verbose:  # in a log, each of its facts keeps to one line
+            _print(_wrapped(summary(report), sys.stderr, sys.maxsize), sys.stderr)
+        else:
+            _print(_wrapped(lines(report), sys.stderr, 80), sys.stderr)
+        if warned := doubts.get():
+            _print([row("check", f"{count(len(warned), 'warning')} above")], sys.stderr)
 
 
 def _binary(stream: TextIO | None, name: str) -> IO[bytes]:
@@ -90,9 +129,8 @@ def _binary(stream: TextIO | None, name: str) -> IO[bytes]:
     return stream.buffer
 
 
-def _wrapped(lines: Sequence[str], stream: IO[str] | None) -> list[str]:
-    """To the terminal's width, or else to 80 columns. A row goes on under its own text."""
-    width = 80
+def _wrapped(lines: Sequence[str], stream: IO[str] | None, width: int) -> list[str]:
+    """To the terminal's width, or else to this one. A row goes on under its own text."""
     with suppress(OSError, ValueError):
         columns = os.environ.get("COLUMNS") or (stream and os.get_terminal_size(stream.fileno())[0])
         width = int(columns or width)

@@ -8,10 +8,13 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from types import FrameType
 from typing import NoReturn
 
 from psacert.errors import GraphWarning, OptionError, PsacertError, TimeLimitError, as_flags
+
+doubts: ContextVar[list[str] | None] = ContextVar("doubts", default=None)  # the warnings so far
 
 
 class _Signaled(BaseException):
@@ -40,18 +43,26 @@ def run() -> NoReturn:
 
 
 def main(arguments: Sequence[str]) -> int:
-    spelling = as_flags.set(True)
+    spelling, heard = as_flags.set(True), doubts.set([])
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings():
             warnings.simplefilter("always", GraphWarning)
+            warnings.showwarning = _warn
             status, problem = _outcome(arguments)
     finally:
         as_flags.reset(spelling)
-    # A doubt about how the graph was read is too important for -q to hide.
-    doubts = dict.fromkeys(f"warning: {each.message}" for each in caught)
-    for line in ["; ".join([problem, *doubts])] if problem else doubts:
-        _say(line)
+        doubts.reset(heard)
+    if problem:
+        _say(problem)
     return status
+
+
+def _warn(message: Warning | str, *where: object, **more: object) -> None:
+    """A doubt about how a file was read is said at once, and is too important for -q to hide."""
+    said = doubts.get() or []
+    if str(message) not in said:
+        doubts.set([*said, str(message)])
+        _say(f"warning: {message}")
 
 
 def _outcome(arguments: Sequence[str]) -> tuple[int, str]:
@@ -65,7 +76,7 @@ def _outcome(arguments: Sequence[str]) -> tuple[int, str]:
     except _Signaled as signaled:
         return 128 + int(signaled.args[0]), ""
     except MemoryError:
-        return 1, "out of memory; --max-memory with --method lite encodes from disk"
+        return 1, "out of memory; --max-memory with --method layers encodes from disk"
     except ImportError as error:  # as under a limit on address space
         return 1, f"cannot load a library: {(str(error).strip().splitlines() or [''])[-1]}"
     except (PsacertError, OSError) as error:
@@ -97,7 +108,8 @@ def _say(message: str) -> None:
 
     if sys.stderr:
         with suppress(OSError):
-            print(f"psacert: {printable(message)}", file=sys.stderr)
+            over_progress = "\r\033[K" if sys.stderr.isatty() and doubts.get() else ""
+            print(f"{over_progress}psacert: {printable(message)}", file=sys.stderr)
 
 
 def _unwind(number: int, frame: FrameType | None) -> NoReturn:

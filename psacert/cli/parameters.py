@@ -1,27 +1,56 @@
-"""The groups of options that commands share."""
+"""The options that commands share, and how a command is made of them."""
 
 from collections.abc import Callable
 from typing import Any
 
 import click
 
+from psacert.cli.helping import CHANGES, LARGE, MAIN, OUTPUT, READING, RESEARCH, Command, Option
 from psacert.runtime import options
 
 Flags = dict[str, Any]  # a command's options, as click parsed them
+Group = tuple[Option, ...]
 
 
-class Group:
-    """Some options, whose values `of` picks out of a command's arguments."""
+def option(
+    names: str, metavar: str | None, text: str, section: str = MAIN, **settings: Any
+) -> Option:
+    """With no `metavar`, it is a switch."""
+    if metavar is None and "/" not in names:
+        settings["is_flag"] = True
+    return Option(names.split(), section, metavar=metavar, help=text, **settings)
 
-    def __init__(self, *members: click.Option) -> None:
-        self.members = members
 
-    def of(self, values: Flags) -> Flags:
-        return {str(member.name): values[str(member.name)] for member in self.members}
+def setting(names: str, metavar: str, text: str, section: str = MAIN, **settings: Any) -> Option:
+    """One that names no file and no constraint, so that a later value may override an earlier."""
+    return option(names, metavar, text, section, last_wins=True, **settings)
 
 
-def _option(*names: str, **settings: Any) -> click.Option:
-    return click.Option(names, **settings)
+def choice(names: str, choices: Any, text: str, section: str = MAIN, **settings: Any) -> Option:
+    metavar = "|".join(choices) if len(choices) < 5 else "NAME"
+    return setting(names, metavar, text, section, type=click.Choice(choices), **settings)
+
+
+def values_of(group: Group, flags: Flags) -> Flags:
+    return {str(member.name): flags[str(member.name)] for member in group}
+
+
+def command(
+    *members: Option | Group, examples: list[str]
+) -> Callable[[Callable[..., None]], Command]:
+    def make(function: Callable[..., None]) -> Command:
+        made = click.command(cls=Command, no_args_is_help=True, epilog="\n".join(examples))(
+            function
+        )
+        for member in members:
+            made.params += member if isinstance(member, tuple) else [member]
+        return made
+
+    return make
+
+
+def palette(text: str, section: str = MAIN) -> Option:
+    return option("--palette", "Q|min", text, section, type=_palette)
 
 
 def _palette(text: str) -> int | str:
@@ -30,122 +59,148 @@ def _palette(text: str) -> int | str:
     return text if text == "min" else int(text)
 
 
-planning = Group(
-    _option(
-        "--method",
-        type=click.Choice(options.METHODS),
-        metavar="NAME",
-        help="The order: peel (default), lite (by degree, fastest), core, or select (the best of "
-        "those). Or a baseline: apst, apst-proof, uniform.",
-    ),
-    _option(
-        "--budgets",
-        type=click.Choice(options.BUDGETS),
-        help="List lengths: the paper's formula (default), its exact optimum, or tuned for size.",
-    ),
-    _option(
-        "--coding",
-        type=click.Choice(options.CODINGS),
-        help="The paper's fixed-width integers (default), or the same certificate compressed.",
-    ),
-    _option("--best", is_flag=True, help="The smallest file: select, tuned and compact."),
-    _option("--delta", type=float, help="The chance that one draw may fail.  [default: 0.05]"),
-    _option(
-        "--alpha", type=float, help="Scales list lengths; below 1 voids --delta.  [default: 1]"
-    ),
-    _option(
-        "--palette",
-        type=_palette,
-        metavar="Q|min",
-        help="The number of colors.  [default: maximum degree + 1, plus any spare]",
-    ),
-    _option("--plan-seed", type=int, metavar="N", help="Break the order's ties at random."),
-    _option(
+def rows(name: str, text: str) -> Option:
+    return option(name, "FILE", text + " Several add up.", CHANGES, multiple=True)
+
+
+colors = option(
+    "--colors", "A,B,C|FILE", "The palette by name, for every file read and written.", CHANGES
+)
+avoid = rows("--avoid", "Rows of a label and a color that it must not get.")
+withdraw = option(
+    "--withdraw", "C,C-C", "Colors that no vertex may get. Several add up.", CHANGES, multiple=True
+)
+add_edges = option(
+    "--add-edges",
+    "GRAPH",
+    "New edges, to be proper on too. Several add up.",
+    CHANGES,
+    multiple=True,
+)
+
+planning = (
+    palette("The number of colors, or the least that works.  [default: maximum degree + 1]"),
+    option(
         "--zones",
-        is_flag=True,
-        help="Few colors in a small file: each vertex draws from its own part of the palette.",
+        None,
+        "Let each vertex draw from its own part of the palette: a small file, and with "
+        "--palette min few colors too.",
     ),
-    _option(
+    option("--best", None, "The smallest file without zones: select, tuned and compact."),
+    setting("--effort", "N", "With zones, search N times as long for few colors.", type=float),
+    option(
         "--spare",
+        "S",
+        "Promise that every vertex may lose any S colors. Implies --zones.",
+        CHANGES,
         type=int,
-        metavar="S",
-        help="Promise that every vertex may lose any S colors. Implies --zones.",
     ),
-    _option(
-        "--preset",
-        metavar="FILE",
-        help="Rows of a label and the color that it must get. Implies --zones.",
+    rows("--preset", "Rows of a label and the color that it must get. Implies --zones."),
+    option(
+        "--keep", "FILE", "Ship this coloring, or the nearest proper one. Implies --zones.", CHANGES
     ),
+    colors,
+    choice(
+        "--method",
+        options.METHODS,
+        "The order: peel (default), lite (by degree, fastest), layers (peeling from disk), core, "
+        "or select (the best of peel, lite and core). Or a baseline: apst, apst-proof, uniform.",
+        RESEARCH,
+    ),
+    choice(
+        "--budgets",
+        options.BUDGETS,
+        "List lengths: the paper's formula (default), its exact optimum, or tuned for size.",
+        RESEARCH,
+    ),
+    choice(
+        "--coding",
+        options.CODINGS,
+        "The paper's fixed-width integers (default), or the same certificate compressed.",
+        RESEARCH,
+    ),
+    option(
+        "--delta", "X", "The chance that one draw may fail.  [default: 0.05]", RESEARCH, type=float
+    ),
+    setting(
+        "--alpha",
+        "X",
+        "Scales list lengths; below 1 voids --delta.  [default: 1]",
+        RESEARCH,
+        type=float,
+    ),
+    setting("--plan-seed", "N", "Break the order's ties at random.", RESEARCH, type=int),
 )
 
-reading = Group(
-    _option(
+reading = (
+    choice(
         "--format",
-        type=click.Choice(options.GRAPH_FORMATS),
-        metavar="NAME",
-        help=f"The graph's format, if it is not recognized: {', '.join(options.GRAPH_FORMATS)}.",
+        options.GRAPH_FORMATS,
+        f"The graph's format, if it is not recognized: {', '.join(options.GRAPH_FORMATS)}.",
+        READING,
     ),
-    _option("--columns", metavar="A,B", help="A table's two id columns, by name or from 1."),
-    _option("--delimiter", metavar="MARK", help="A table's delimiter: marks, 'tab' or 'space'."),
-    _option("--header/--no-header", default=None, help="Whether a table's first row is a header."),
-    _option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
-    _option("--comments", metavar="MARKS", help="What starts a comment line.  [default: #%]"),
-    _option(
-        "--two-mode/--no-two-mode",
-        default=None,
-        help="Whether the two columns, or a matrix's rows and columns, are two kinds of vertex.",
-    ),
-    _option(
+    option("--columns", "A,B", "A table's two id columns, by name or from 1.", READING),
+    option(
         "--project",
-        metavar="COLUMN",
-        help="Make this column's values the vertices, joined if they share a value of the other. "
-        "For a matrix, 'rows' or 'columns'.",
+        "COLUMN",
+        "Make this column's values the vertices, joined if they share a value of the other. For a "
+        "matrix, 'rows' or 'columns'.",
+        READING,
     ),
-    _option("--member", metavar="NAME", help="Which file of an archive, or sheet of a workbook."),
+    option(
+        "--two-mode/--no-two-mode",
+        None,
+        "Whether the two columns, or a matrix's rows and columns, are two kinds of vertex.",
+        READING,
+        default=None,
+    ),
+    option(
+        "--header/--no-header",
+        None,
+        "Whether a table's first row is a header.",
+        READING,
+        default=None,
+    ),
+    setting("--delimiter", "MARK", "A table's delimiter: marks, 'tab' or 'space'.", READING),
+    setting("--encoding", "NAME", "The text encoding of every file, such as cp1251.", READING),
+    option("--comments", "MARKS", "What starts a comment line.  [default: #%]", READING),
+    option("--member", "NAME", "Which file of an archive, or sheet of a workbook.", READING),
 )
 
-_spilling = (
-    _option("--temp-dir", metavar="DIR", help="Keep the graph's edges on disk, in this folder."),
-    _option(
+
+def max_memory(text: str) -> Option:
+    return setting("--max-memory", "SIZE", text, LARGE)
+
+
+spilling = (
+    option("--temp-dir", "DIR", "Keep the graph's edges on disk, in this folder.", LARGE),
+    option(
         "--scheduler",
-        metavar="ADDRESS",
-        help="Work on this Dask cluster; 'local' starts one. Workers share --temp-dir.",
+        "ADDRESS",
+        "Work on this Dask cluster; 'local' starts one. Workers share --temp-dir.",
+        LARGE,
     ),
 )
-placement = Group(
-    _option(
-        "--max-memory",
-        metavar="SIZE",
-        help="Such as 500M. With --method lite, --best or a saved plan, the graph's edges stay on "
-        "disk.  [default: what is free]",
+placement = (
+    max_memory(
+        "Such as 500M. The graph's edges then stay on disk, where the other options allow it.  "
+        "[default: what is free]"
     ),
-    *_spilling,
+    *spilling,
 )
-verify_placement = Group(
-    _option(
-        "--max-memory",
-        metavar="SIZE",
-        help="Refuse a file that needs more; if given, the graph's edges stay on disk.  "
-        "[default: 4G]",
+limit = max_memory("Refuse a file that needs more.  [default: 4G]")
+threads = setting("--threads", "N", "[default: the cores available]", LARGE, type=int)
+
+coloring_output = (
+    option("-o --output", "FILE", "[default: standard output]", default="-"),
+    choice(
+        "--output-format", options.COLORING_FORMATS, "[default: FILE's extension, or tsv]", OUTPUT
     ),
-    *_spilling,
 )
-limit = Group(
-    _option("--max-memory", metavar="SIZE", help="Refuse a file that needs more.  [default: 4G]")
+force = option("-f --force", None, "Overwrite a file that exists.", OUTPUT)
+verbose = option("-v --verbose", None, "Report in detail, and list any moves.", OUTPUT)
+reporting = (
+    option("--json", None, "Print the report as JSON on standard output.", OUTPUT),
+    option("-q --quiet", None, "No report and no progress.", OUTPUT),
 )
-
-force = Group(_option("-f", "--force", is_flag=True, help="Overwrite a file that exists."))
-json = Group(_option("--json", is_flag=True, help="Print the report as JSON on standard output."))
-quiet = Group(_option("-q", "--quiet", is_flag=True, help="No report and no progress."))
-threads = Group(_option("--threads", type=int, metavar="N", help="[default: the cores available]"))
-
-
-def command(group: click.Group, *shared: Group) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a subcommand, with the shared options after its own."""
-
-    def register(function: Callable[..., None]) -> click.Command:
-        made = group.command(no_args_is_help=True)(function)
-        made.params += [member for each in shared for member in each.members]
-        return made
-
-    return register
+graphs = click.argument("graphs", metavar="GRAPH...", nargs=-1, required=True)

@@ -1,10 +1,10 @@
-"""Reports as lines that a person can read at a glance."""
+"""Reports in full, as lines that a person can read."""
 
 from collections.abc import Sequence
 
+from psacert.cli import summaries
+from psacert.cli.wording import count, first_edges, place, ratio, row, table
 from psacert.model.provenance import Report, edge_list_bits, width
-
-INDENT = 12
 
 _MOST_FILES = 3
 _CHECKS = {
@@ -14,7 +14,11 @@ _CHECKS = {
     "seed": "the lists are those of the seed",
     "zones": "pinned zones hold no conflict edge, and any promised spare is there",
     "min_spare": "the spare is at least --min-spare",
-    "coloring": "the given coloring keeps to the lists and is proper on the conflict edges",
+    "coloring": "the given coloring is proper on the graph that the file was made from",
+    "palette": "it keeps within --palette",
+    "add_edges": "it is proper on the added edges",
+    "withdraw": "it has no withdrawn color",
+    "avoid": "no vertex has a color that it is to avoid",
     "graph": "n, m and the conflict edges are exactly the graph's; the coloring is proper on it",
     "max_ratio": "the real ratio is within --max-ratio",
 }
@@ -23,39 +27,49 @@ _CHECKS = {
 def encoded(report: Report) -> list[str]:
     lines = _input(report["input"]) + certificate(report)
     for other in report["certificates"][1:]:
-        size = f"{other['file_bytes']:,} bytes, real ratio {_ratio(other['real_ratio'])}"
-        lines.append(_row("also", f"{other['output']}: {size}, {_draw(other)}"))
-    return lines
+        size = f"{other['file_bytes']:,} bytes, real ratio {ratio(other['real_ratio'])}"
+        lines.append(row("also", f"{other['output']}: {size}, {_draw(other)}"))
+    return lines + _moves(report)
 
 
 def decoded(report: Report) -> list[str]:
     picked = (
         "" if report["pick_seed"] is None else f", picked at random (seed {report['pick_seed']})"
     )
-    colors = f"{_count(report['colors_used'], 'color')} used{picked}"
-    if report["changed"] is not None:
-        colors += f", {report['changed']:,} of {report['n']:,} vertices changed"
+    colors = f"{count(report['colors_used'], 'color')} used{picked}"
+    if changes := summaries.changes(report):
+        colors += f", {changes}"
     lines = certificate(report | {"output": None}) + (
         _input(report["input"]) if report["input"] else []
     )
-    return [*lines, _row("coloring", f"{colors}, written to {_name(report['output'])}")]
+    lines.append(row("coloring", f"{colors}, written to {place(report['output'])}"))
+    return lines + _moves(report)
+
+
+def colored(report: Report) -> list[str]:
+    lines = _input(report["input"]) + summaries.colored(report | {"input": None})
+    return [*lines, row("clique", ", ".join(map(repr, report["clique"]))), *_moves(report)]
+
+
+def _moves(report: Report) -> list[str]:
+    return [row("move", f"{label}: {old} -> {new}") for label, old, new in report["moves"] or ()]
 
 
 def verified(report: Report) -> list[str]:
     lines = (_input(report["input"]) if report["input"] else []) + certificate(report)
-    lines += [_row("ok", _CHECKS[check]) for check in report["checks"]]
+    lines += [row("ok", _CHECKS[check]) for check in report["checks"]]
     if "graph" not in report["checks"]:
         word = "m and the conflict edges' completeness are the encoder's word; give --graph"
-        lines.append(_row("not checked", word))
+        lines.append(row("not checked", word))
     return lines
 
 
 def described(report: Report) -> list[str]:
     about = f"{report['kind']}, format {report['format_version']}"
-    lines = [_row("kind", f"{about}, graph fingerprint {report['fingerprint']}")]
+    lines = [row("kind", f"{about}, graph fingerprint {report['fingerprint']}")]
     if report["kind"] == "plan":
-        lines += [*_planned(report), _row("lists", _mean_list(report)), *_choice(report)]
-        lines.append(_row("file", f"{report['file_bytes']:,} bytes"))
+        lines += [*_planned(report), row("lists", _mean_list(report)), *_choice(report)]
+        lines.append(row("file", f"{report['file_bytes']:,} bytes"))
     else:
         lines += certificate(report)
     total = 8 * report["file_bytes"]
@@ -63,20 +77,20 @@ def described(report: Report) -> list[str]:
         (each["name"], each["codec"], f"{each['bits']:,}", f"{each['bits'] / total:.1%}")
         for each in report["sections"]
     ]
-    return [*lines, "", *_table([("section", "codec", "bits", "share"), *rows], left=2)]
+    return [*lines, "", *table([("section", "codec", "bits", "share"), *rows], left=2)]
 
 
 def certificate(report: Report) -> list[str]:
-    where = f"{_name(report['output'])}: " if report.get("output") else ""
+    where = f"{place(report['output'])}: " if report.get("output") else ""
     lines = [
         *_planned(report),
-        _row("lists", f"{_mean_list(report)}, {_draw(report)}"),
-        _row("edges kept", _kept(report["conflict_edges"], report["m"])),
+        row("lists", f"{_mean_list(report)}, {_draw(report)}"),
+        row("edges kept", _kept(report["conflict_edges"], report["m"])),
         *_choice(report),
-        _row("file", f"{where}{report['file_bytes']:,} bytes, {report['coding']} coding"),
+        row("file", f"{where}{report['file_bytes']:,} bytes, {report['coding']} coding"),
     ]
     if not report["m"]:
-        return [*lines, _row("ratios", "idealized and real are undefined: the graph has no edges")]
+        return [*lines, row("ratios", "idealized and real are undefined: the graph has no edges")]
     ideal, real = report["ideal_ratio"], report["real_ratio"]
     edge_list = edge_list_bits(report["n"], report["m"])
     gaps = _gaps(report)
@@ -84,12 +98,12 @@ def certificate(report: Report) -> list[str]:
         f"{name} {bits / edge_list:+.4f}" for name, bits in gaps if abs(bits) > edge_list / 2e4
     ]
     lines += [
-        _row("idealized", f"ratio {_ratio(ideal)} of the edge list's {edge_list / 8:,.0f} bytes"),
-        _row("real", f"ratio {_ratio(real)}"),
-        _row("gap", f"{real - ideal:+.4f}" + (f": {', '.join(shown)}" if shown else "")),
+        row("idealized", f"ratio {ratio(ideal)} of the edge list's {edge_list / 8:,.0f} bytes"),
+        row("real", f"ratio {ratio(real)}"),
+        row("gap", f"{real - ideal:+.4f}" + (f": {', '.join(shown)}" if shown else "")),
     ]
     if max(ideal, real) > 1:
-        lines.append(_row("above 1", _why_above_one(report, gaps[0][0])))
+        lines.append(row("above 1", _why_above_one(report, gaps[0][0])))
     return lines
 
 
@@ -100,31 +114,27 @@ def forecast(report: Report) -> list[str]:
     spread = report["concentration"]
     within = f"within {spread['deviation']:,.0f} of that in {spread['confidence']:.0%} of draws"
     size = f"about {report['expected_file_bytes']:,} bytes, {report['coding']} coding"
-    ratios = (_ratio(report[f"expected_{kind}_ratio"]) for kind in ("ideal", "real"))
+    ratios = (ratio(report[f"expected_{kind}_ratio"]) for kind in ("ideal", "real"))
     lines = [
         *_input(report["input"]),
         *_planned(report),
-        _row("lists", f"{_mean_list(report)} ({tail}), {report['list_volume']:,} in all"),
-        _row("edges kept", _kept(kept, report["m"]) + f"; provably {within}" * (kept > 0)),
+        row("lists", f"{_mean_list(report)} ({tail}), {report['list_volume']:,} in all"),
+        row("edges kept", _kept(kept, report["m"]) + f"; provably {within}" * (kept > 0)),
         *_choice(report),
-        _row("file", size),
-        _row("ratios", "idealized {}, real {}".format(*ratios)),
+        row("file", size),
+        row("ratios", "idealized {}, real {}".format(*ratios)),
     ]
     if audit:
         share = f"{dense['share']:.1%} of vertices have dense exposure"
         lines.append(
-            _row(
-                "audit", f"{_ratio(audit['ratio'])} times the lower bound H on list volume; {share}"
-            )
+            row("audit", f"{ratio(audit['ratio'])} times the lower bound H on list volume; {share}")
         )
     if audit and report["order"] == "degree" and report["degeneracy"] is not None:
         theta = "no theta exists" if report["theta"] is None else f"theta {report['theta']:.3f}"
-        lines.append(_row("transfer", f"{theta} from the peeling profile to this order"))
+        lines.append(row("transfer", f"{theta} from the peeling profile to this order"))
     if report["output"]:
         flags = f"--plan {report['output']} --coding {report['coding']}"
-        lines.append(
-            _row("plan saved", f"{_name(report['output'])}; for this size, encode {flags}")
-        )
+        lines.append(row("plan saved", f"{place(report['output'])}; for this size, encode {flags}"))
     if "comparison" in report:
         lines += ["", *_comparison(report["comparison"])]
     return [*lines, "", report["verdict"]]
@@ -133,23 +143,21 @@ def forecast(report: Report) -> list[str]:
 def _comparison(methods: Sequence[Report]) -> list[str]:
     rows = [
         {
-            "method": "zones"
-            if each["zones"] > 1 or each["promised_spare"] is not None
-            else each["method"],
+            "method": "zones" if each["zones"] else each["method"],
             "order": each["order"],
             "Q": f"{each['palette']:,}",
             "list": f"{each['list_mean']:.2f}",
             "P99": f"{each['list_p99']:.0f}",
             "kept": f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
-            "ideal": _ratio(each["expected_ideal_ratio"]),
+            "ideal": ratio(each["expected_ideal_ratio"]),
             "bytes": f"{each['expected_file_bytes']:,}",
             "failure": f"{each['failure_bound']:.2g}",
         }
         for each in methods
     ]
-    if len({row["Q"] for row in rows}) == 1:  # which is then the plan's, above
-        rows = [{key: cell for key, cell in row.items() if key != "Q"} for row in rows]
-    return _table([list(rows[0]), *(list(row.values()) for row in rows)], left=2)
+    if len({each["Q"] for each in rows}) == 1:  # which is then the plan's, above
+        rows = [{key: cell for key, cell in each.items() if key != "Q"} for each in rows]
+    return table([list(rows[0]), *(list(each.values()) for each in rows)], left=2)
 
 
 def _input(reading: Report) -> list[str]:
@@ -168,19 +176,21 @@ def _input(reading: Report) -> list[str]:
         if file["columns"]:
             names = " ({!r:.30}, {!r:.30})".format(*file["header"]) if file["header"] else ""
             facts.append("columns {} and {}".format(*file["columns"]) + names)
-        lines.append(_row("input", f"{file['name']}: {', '.join(filter(None, facts))}"))
-        lines += [_row("", note) for note in file["notes"]]
+        lines.append(row("input", f"{file['name']}: {', '.join(filter(None, facts))}"))
+        lines += [row("", note) for note in (*file["notes"], *file.get("hints", ()))]
+        if edges := first_edges(file):
+            lines.append(row("", f"its first edges are {edges}"))
     if (more := len(reading["files"]) - _MOST_FILES) > 0:
-        lines.append(_row("input", f"and {_count(more, 'more file')}; --json describes each"))
-    rows, loops, repeats = (_count(reading[f"{name}s"], name) for name in ("row", "loop", "repeat"))
+        lines.append(row("input", f"and {count(more, 'more file')}; --json describes each"))
+    rows, loops, repeats = (count(reading[f"{name}s"], name) for name in ("row", "loop", "repeat"))
     counts = f"{rows}: {loops} dropped, {repeats} merged"
     if reading["memberships"] is not None:
         counts = (
-            f"{_count(reading['memberships'], 'membership')} give {_count(reading['rows'], 'pair')}"
+            f"{count(reading['memberships'], 'membership')} give {count(reading['rows'], 'pair')}"
         )
-    lines.append(_row("", counts))
+    lines.append(row("", counts))
     if reading["partitions"]:
-        lines.append(_row("", f"worked from disk, in {_count(reading['partitions'], 'partition')}"))
+        lines.append(row("", f"worked from disk, in {count(reading['partitions'], 'partition')}"))
     return lines
 
 
@@ -197,10 +207,11 @@ def _planned(report: Report) -> list[str]:
     if report["plan_seed"] is not None:
         given += f", plan seed {report['plan_seed']}"
     bound = f"failure bound {report['failure_bound']:.3g} ({given})"
-    lines = [_row("graph", graph), _row("plan", f"{method}, Q = {report['palette']:,}, {bound}")]
-    if report["zones"] > 1 or report["pinned"]:
+    lines = [row("graph", graph), row("plan", f"{method}, Q = {report['palette']:,}, {bound}")]
+    if report["zones"]:
         pinned = f"{_kept(report['pinned'], report['n'])} of the vertices pinned"
-        lines.append(_row("zones", f"{report['zones']:,}, with {pinned}"))
+        presets = f", {report['presets']:,} by a preset" if report["presets"] else ""
+        lines.append(row("zones", f"{report['zones']:,}, with {pinned}{presets}"))
     return lines
 
 
@@ -219,8 +230,8 @@ def _choice(report: Report) -> list[str]:
     elif spare == 0:
         words = f"spare 0{source}: any pick recovers, but no color may be lost"
     else:
-        words = f"spare {spare:,}{source}: every vertex may lose any {_count(spare, 'color')}"
-    return [_row("choice", words)]
+        words = f"spare {spare:,}{source}: every vertex may lose any {count(spare, 'color')}"
+    return [row("choice", words)]
 
 
 def _gaps(report: Report) -> list[tuple[str, int]]:
@@ -240,46 +251,18 @@ def _why_above_one(report: Report, widest_gap: str) -> str:
     cause = (
         "the palette leaves little room" if report["order"] != "random" else "this is a baseline"
     )
-    advice = "; try --best" if report["coding"] == "paper" else ""
+    advice = "; try --best or --zones" if report["coding"] == "paper" else ""
     return f"{cause}, so the lists and the edges kept outweigh the edge list{advice}"
 
 
 def _draw(report: Report) -> str:
     seed = "no seed" if report["seed"] is None else f"seed {report['seed']}"
-    return f"{seed}, {_count(report['attempts'], 'attempt')}"
+    return f"{seed}, {count(report['attempts'], 'attempt')}"
 
 
 def _mean_list(report: Report) -> str:
     return f"mean {report['list_volume'] / max(report['n'], 1):.2f} colors"
 
 
-def _kept(count: float, m: int) -> str:
-    return f"{count:,.0f}" + (f" ({count / m:.2%})" if m else "")
-
-
-def _ratio(value: float | None) -> str:
-    return "undefined" if value is None else f"{value:.4f}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _name(output: str) -> str:
-    return "standard output" if output == "-" else output
-
-
-def _row(label: str, text: str) -> str:
-    return f"{label:<{INDENT}}{text}"
-
-
-def _table(rows: Sequence[Sequence[str]], left: int) -> list[str]:
-    """The first `left` columns are aligned left, and the numbers after them right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(size) if index < left else cell.rjust(size)
-            for index, (cell, size) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    ]
+def _kept(kept: float, m: int) -> str:
+    return f"{kept:,.0f}" + (f" ({kept / m:.2%})" if m else "")

@@ -22,6 +22,8 @@ def line(phases: list[progress.Phase]) -> str:
     *past, now = phases or [progress.Phase("starting")]
     trail = "".join(f"[dim]{_WORDS.get(each.name, each.name)} >[/] " for each in past)
     text = f"{trail}[bold]{_WORDS.get(now.name, now.name)}[/]"
+    if now.note:
+        text += f" ({now.note})"
     if not (total := now.total):
         return text
     share = min(now.done / total, 1)

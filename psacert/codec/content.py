@@ -5,7 +5,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from psacert.codec import _streams, bits, container, edge_codecs, label_codecs, zone_codecs
+from psacert.codec import _streams, bits, container, edge_codecs, label_codecs, presets, zone_codecs
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.header import Header
@@ -46,6 +46,8 @@ def write(value: Certificate | Plan, coding: str, labels: Section | None = None)
             kind, sections = container.CERTIFICATE, _certificate_sections(value, coding)
             if sections[-1].type == ZONES:
                 header = header._replace(seed=None)  # which only a reader of zones could use
+        if value.presets is not None:
+            sections.append(presets.write(value.presets))
         sections = sorted([labels, *sections, *map(Section._make, value.extras)], key=itemgetter(0))
         return container.join(kind, headers.pack(header, plan=isinstance(value, Plan)), sections)
 
@@ -69,20 +71,35 @@ def read(data: memoryview, limit: int) -> Certificate | Plan:
         zones, lengths = _read_lengths(file)
         if file.zoning and not zones:
             file = outline(data, skip_zones=True)
+        file, preset = _with_presets(file, limit)
         extras = tuple((type_, codec, bytes(payload)) for type_, codec, payload in file.extras)
         finish = _read_plan if file.is_plan else _read_certificate
-        return finish(file, labels, lengths, zones, extras)
+        return finish(file, labels, lengths, zones, extras, preset)
 
 
 def report(data: memoryview, limit: int) -> Report:
-    """Decodes no section, unless only that can show whether a skippable `zones` section counts."""
+    """Decodes no section, unless only that can show whether a skippable one counts."""
     file = outline(data)
     if file.zoning and file.sections[LENGTHS].codec == RUNS:
         need = 32 * file.header.n + file.zoning.counts.memory_need
         memory.require(need, limit, "checking this file's zones")
         if not _read_lengths(file)[0]:
             file = outline(data, skip_zones=True)
-    return file.report
+    return _with_presets(file, limit)[0].report
+
+
+def _with_presets(file: Outline, limit: int) -> tuple[Outline, U32 | None]:
+    """If that section counts, it is no longer among the unknown ones."""
+    if (vertices := presets.read(file.extras, file.header.n, limit)) is None:
+        return file, None
+    known = {"name": "presets", "codec": "integers"}
+    sections = [
+        each | known if each["name"] == f"unknown-{presets.PRESETS}" else each
+        for each in file.report["sections"]
+    ]
+    extras = [section for section in file.extras if section.type != presets.PRESETS]
+    report = file.report | {"sections": sections, "presets": len(vertices)}
+    return file._replace(extras=extras, report=report), vertices
 
 
 def header_of(value: Certificate | Plan) -> Header:
@@ -152,7 +169,12 @@ def _read_lengths(file: Outline) -> tuple[Zones | None, U32]:
 
 
 def _read_certificate(
-    file: Outline, labels: Labels, lengths: U32, zones: Zones | None, extras: Extras
+    file: Outline,
+    labels: Labels,
+    lengths: U32,
+    zones: Zones | None,
+    extras: Extras,
+    preset: U32 | None,
 ) -> Certificate:
     header = file.header
     if file.sections[LISTS].codec == SEEDED:
@@ -169,19 +191,40 @@ def _read_certificate(
     pairs = edge_codecs.CODECS[codec].read(memoryview(payload), header.conflict_edges, drawn)
     seed = file.zoning.seed if file.zoning else header.seed
     certificate = Certificate(
-        labels, drawn, pairs, seed, header.attempt + 1, header.provenance, extras, file.report
+        labels,
+        drawn,
+        pairs,
+        seed,
+        header.attempt + 1,
+        header.provenance,
+        extras,
+        file.report,
+        preset,
     )
     certificate.check_acyclic()
     return certificate
 
 
 def _read_plan(
-    file: Outline, labels: Labels, lengths: U32, zones: Zones | None, extras: Extras
+    file: Outline,
+    labels: Labels,
+    lengths: U32,
+    zones: Zones | None,
+    extras: Extras,
+    preset: U32 | None,
 ) -> Plan:
     header = file.header
     order = bits.unpack(file.sections[ORDER].payload, *packing(ORDER, header))
     if not np.array_equal(np.sort(order), np.arange(header.n)):
         raise DamagedError("section order does not hold each vertex once")
     return Plan(
-        labels, header.palette, lengths, inverse(order), header.provenance, order[:0], extras, zones
+        labels,
+        header.palette,
+        lengths,
+        inverse(order),
+        header.provenance,
+        order[:0],
+        extras,
+        zones,
+        preset,
     )

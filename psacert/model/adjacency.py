@@ -6,7 +6,7 @@ import numpy as np
 
 from psacert.model import _adjacency, edges
 from psacert.runtime import parallel
-from psacert.runtime.arrays import I64, U32, U64, distinct, offsets_of
+from psacert.runtime.arrays import I64, U32, U64, offsets_of
 
 
 class Adjacency(NamedTuple):
@@ -18,7 +18,7 @@ class Adjacency(NamedTuple):
 
 def of_pairs(pairs: U32, n: int) -> Adjacency:
     """From edges in any order and direction, which may repeat."""
-    keys = distinct(edges.directed_keys(pairs, ordered=False) >> np.uint64(1))
+    keys = edges.keys_of(pairs)
     return of_keys(keys, edges.survey([keys], n)[0])
 
 

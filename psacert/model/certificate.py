@@ -1,7 +1,7 @@
 """A certificate: a color list for each vertex, and every edge whose two lists intersect."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +9,11 @@ import numpy as np
 
 from psacert.errors import DamagedError
 from psacert.model import _certificate
+from psacert.model.coloring import NONE, Rows
 from psacert.model.labels import IntegerLabels, Labels
 from psacert.model.lists import Lists
 from psacert.model.provenance import Extras, Provenance, Report
-from psacert.runtime.arrays import I64, U32, frozen, same
+from psacert.runtime.arrays import I64, U32, Mask, frozen, same
 
 _LARGE = 1 << 16
 
@@ -23,6 +24,14 @@ class Schedule(NamedTuple):
     starts: I64
     later: U32
     order: U32
+
+
+class Bases(NamedTuple):
+    """The colors that stand for another list color, and the vertices that fit neither."""
+
+    colors: U32
+    bases: U32
+    strays: Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +46,7 @@ class Certificate:
         conflict_edges: a (k, 2) array of [earlier, later] vertex numbers.
         seed: the seed of the lists; None if another program drew them its own way.
         attempts: how many draws it took for recovery to succeed.
+        presets: the vertices that may not leave their one color, ascending; None if there are none.
     """
 
     labels: Labels
@@ -48,6 +58,7 @@ class Certificate:
     extras: Extras = ()
     # The report on the file that this was read from, whose size is its real size.
     file_report: Report | None = None
+    presets: U32 | None = None
 
     def __post_init__(self) -> None:
         frozen(self.conflict_edges)
@@ -106,6 +117,45 @@ class Certificate:
             labels, self.lists.take(vertices), pairs, None, 1, self.provenance
         )
 
+    @property
+    def preset_colors(self) -> Rows:
+        vertices = np.empty(0, np.uint32) if self.presets is None else self.presets
+        return Rows(vertices, self.lists.colors[self.lists.offsets[vertices]])
+
+    def widened(self, labels: Labels, new: I64) -> "Certificate":
+        """With more vertices, at these ascending numbers. Their lists are empty."""
+        places = np.delete(np.arange(len(labels), dtype=np.uint32), new)
+        before = new - np.arange(len(new))
+        offsets = np.insert(self.lists.offsets, before, self.lists.offsets[before])
+        return replace(
+            self,
+            labels=labels,
+            lists=Lists(self.palette, offsets, self.lists.colors),
+            conflict_edges=places[self.conflict_edges],
+            presets=None if self.presets is None else places[self.presets],
+        )
+
+    def bases(self, colors: U32) -> Bases:
+        """For each class of a coloring, the color that is in the most of its vertices' lists.
+
+        That is the class's own if it does as well, or if a preset has it. Where no vertex strays,
+        two of one color have lists that intersect, so any edge between them is a conflict edge.
+        """
+        lists, vertices = self.lists, np.arange(self.n, dtype=np.uint32)
+        counts = (lists.offsets[1:] > lists.offsets[:-1]) & (colors != NONE)
+        strays = counts & (lists.positions(vertices, colors) < 0)
+        odd = np.setdiff1d(colors[strays], self.preset_colors.colors)
+        members = vertices[counts & np.isin(colors, odd)]
+        theirs = lists.take(members)
+        classes = np.repeat(colors[members], theirs.lengths()).astype(np.uint64)
+        keys, votes = np.unique(classes << np.uint64(32) | theirs.colors, return_counts=True)
+        classes, listed = keys >> np.uint64(32), keys.astype(np.uint32)
+        order = np.lexsort((classes != listed, -votes, classes))
+        bases = listed[order][np.searchsorted(classes[order], odd)]
+        wanted = bases[np.searchsorted(odd, colors[members])]
+        strays[members] = lists.positions(members, wanted) < 0
+        return Bases(odd, bases, strays)
+
     def check_acyclic(self) -> None:
         with suppress(DamagedError):  # the whole names the vertex by its label
             if self.core and self.core[1].schedule:
@@ -136,7 +186,7 @@ class Certificate:
 
     def _content(self) -> tuple[object, ...]:
         drawing = self.seed, self.attempts, self.provenance, self.lists.zones
-        return *drawing, self.labels, self.lists, self.conflict_edges, self.extras
+        return *drawing, self.labels, self.lists, self.conflict_edges, self.extras, self.presets
 
     def __repr__(self) -> str:
         return (

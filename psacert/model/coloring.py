@@ -2,38 +2,56 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from psacert.model.labels import Label, Labels
-from psacert.runtime.arrays import U32, frozen
+from psacert.model.palette import Names
+from psacert.runtime.arrays import U32, frozen, occurring
 from psacert.runtime.files import File
 
 NONE = np.uint32(2**32 - 1)  # in an array of colors, a vertex that has none
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Coloring(Mapping[Label, int]):
-    """Maps each label to its color.
+class Coloring(Mapping[Any, Any]):
+    """Maps each label to its color: a number, or its name if the palette was given by name.
 
     Attributes:
         labels: each vertex's label, by vertex number.
-        array: each vertex's color, by vertex number.
+        array: each vertex's color, as a number, by vertex number.
         changed: how many vertices differ from the coloring that was to be kept, if one was.
+        lower_bound: a number of colors that no coloring can go under, if one is known.
+        clique: the labels of vertices that are all neighbors, if they were looked for.
+        names: `names[c]` is the name of color c, if the colors have names.
     """
 
     labels: Labels
     array: U32
     changed: int | None = None
+    lower_bound: int | None = None
+    clique: tuple[Label, ...] | None = None
+    names: tuple[int | str, ...] | None = None
+    _kept: U32 | None = None
 
     def __post_init__(self) -> None:
         frozen(self.array)
 
-    def __getitem__(self, label: Label) -> int:
-        return int(self.array[self.labels.vertices[label]])
+    def moves(self) -> list[tuple[Any, Any, Any]]:
+        """The label, the old color and the new one of each vertex that `changed` counts."""
+        if (kept := self._kept) is None:
+            return []
+        moved = np.flatnonzero((kept != self.array) & (kept != NONE)).tolist()
+        return [(self.labels[v], self._named(kept[v]), self._named(self.array[v])) for v in moved]
 
-    def __iter__(self) -> Iterator[Label]:
+    def _named(self, color: int) -> int | str:
+        return int(color) if self.names is None else self.names[color]
+
+    def __getitem__(self, label: Any) -> Any:
+        return self._named(self.array[self.labels.vertices[label]])
+
+    def __iter__(self) -> Iterator[Any]:
         return iter(self.labels)
 
     def __len__(self) -> int:
@@ -41,14 +59,17 @@ class Coloring(Mapping[Label, int]):
 
     @property
     def colors_used(self) -> int:
-        if self.array.max(initial=0) > len(self) + (1 << 16):
-            return len(np.unique(self.array))
-        seen = np.zeros(int(self.array.max(initial=0)) + 1, bool)
-        seen[self.array] = True
-        return int(np.count_nonzero(seen))
+        return len(occurring(self.array))
 
     def __repr__(self) -> str:
         return f"<Coloring of {len(self)} vertices with {self.colors_used} colors>"
+
+
+def beside(labels: Labels, colors: U32, kept: U32 | None, names: Names | None) -> Coloring:
+    """The coloring that was made while `kept` was to be kept."""
+    changed = None if kept is None else int(np.count_nonzero((kept != colors) & (kept != NONE)))
+    listed = None if names is None else tuple(names.tolist())
+    return Coloring(labels, colors, changed, names=listed, _kept=kept)
 
 
 # A mapping from label to a color or to several, (label, color) pairs, an array, or a file of rows.

@@ -11,7 +11,7 @@ import numpy as np
 
 from psacert.model import _edges
 from psacert.runtime import parallel
-from psacert.runtime.arrays import U32, U64, Array, frozen, sort
+from psacert.runtime.arrays import U32, U64, Array, distinct, frozen, sort
 
 _R = TypeVar("_R")
 
@@ -54,6 +54,11 @@ def summed(counters: Iterable[Array]) -> Array:
 
 def pairs_of(keys: U64) -> U32:
     return np.column_stack([keys >> np.uint64(32), keys]).astype(np.uint32)
+
+
+def keys_of(pairs: U32) -> U64:
+    """From edges in any order and direction, which may repeat."""
+    return distinct(directed_keys(pairs, ordered=False) >> np.uint64(1))
 
 
 def directed_keys(pairs: U32, *, ordered: bool = True) -> U64:

@@ -169,3 +169,9 @@ def of_keys(labels: I64, keys: U64) -> Graph:
     """A graph that was made, not read. Both arrays strictly ascend."""
     store = edges.EdgesInMemory(keys)
     return assemble(IntegerLabels(labels), store, rows=len(keys), loops=0, files=[], warnings=[])
+
+
+def of_pairs(labels: Labels, pairs: U32) -> Graph:
+    """Likewise, from edges in any order and direction, which may repeat."""
+    store = edges.EdgesInMemory(edges.keys_of(pairs))
+    return assemble(labels, store, rows=len(pairs), loops=0, files=[], warnings=[])

@@ -206,6 +206,20 @@ def labels_of(ascending: Sequence[Any]) -> Labels:
     return MixedLabels(ascending)
 
 
+def united(labels: Labels, new: Sequence[Label]) -> tuple[Labels, I64]:
+    """With some distinct labels more; and the numbers that the new ones get, ascending."""
+    added = labels_of(sorted(new, key=sort_key))
+    if isinstance(labels, IntegerLabels) and isinstance(added, IntegerLabels):
+        places = np.searchsorted(labels.values, added.values)
+        whole: Labels = IntegerLabels(np.insert(labels.values, places, added.values))
+        return whole, places + np.arange(len(places))
+    old = labels.tolist()
+    places = np.array([bisect_left(old, sort_key(label), key=sort_key) for label in added], "i8")
+    order = np.insert(np.arange(len(old)), places, len(old) + np.arange(len(added)))
+    old += added.tolist()
+    return labels_of([old[at] for at in order.tolist()]), places + np.arange(len(places))
+
+
 def sort_key(label: Label) -> tuple[int, Any]:
     if isinstance(label, tuple):
         return 2, tuple(map(sort_key, label))

@@ -17,7 +17,7 @@ from psacert.runtime.arrays import I64, U32, U64, frozen, offsets_of, same, span
 PLAN_STREAM = 2**32
 PICK_STREAM = 2**32 + 1
 STAND_IN_STREAM = 2**32 + 2
-SEARCH_STREAM = 2**32 + 3
+SEARCH_STREAM = 2**32 + 3  # and those after it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -27,6 +27,7 @@ class Plan:
     exposure: U32  # empty in a plan from a file, until it has been checked against its graph
     extras: Extras = ()
     zones: Zones | None = None  # of a plan that was asked to have them, even if it has only one
+    presets: U32 | None = None  # the vertices, ascending
 
     def __post_init__(self) -> None:
         frozen(self.budgets)
@@ -69,7 +70,7 @@ class Plan:
         return hash((self.provenance.fingerprint, self.palette, self.list_volume))
 
     def _content(self) -> tuple[object, ...]:
-        arrays = self.labels, self.budgets, self.ranks, self.zones
+        arrays = self.labels, self.budgets, self.ranks, self.zones, self.presets
         return self.provenance, self.palette, self.extras, *arrays
 
     def __repr__(self) -> str:

@@ -1,7 +1,6 @@
 """Picks the order and the budgets that the settings ask for."""
 
 from psacert.errors import PlanError, option
-from psacert.model.coloring import Rows
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.planning.budgets import RULES
@@ -11,14 +10,15 @@ from psacert.planning.settings import Settings
 from psacert.runtime import options
 from psacert.runtime.arrays import U32
 from psacert.runtime.progress import phase
+from psacert.search.demands import Demands
 from psacert.search.orders import Order, Orders
 
 
-def make_plan(orders: Orders, settings: Settings, presets: Rows | None = None) -> Plan:
+def make_plan(orders: Orders, settings: Settings, demands: Demands | None = None) -> Plan:
     if settings.zones and orders.graph.n:
         from psacert.planning.zones.candidates import Zoning
 
-        return Zoning(orders, settings, presets).plan(settings.palette)
+        return Zoning(orders, settings, demands).plan(settings.palette)
     graph, names = orders.graph, options.METHODS[settings.method]
     with phase("order"):
         candidates: list[Order] = [getattr(orders, name) for name in names]

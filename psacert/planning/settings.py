@@ -1,13 +1,15 @@
 """The planning options, checked against one another and with their defaults filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
 
 from psacert.errors import OptionError, option
 from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph
+from psacert.model.palette import Name
 from psacert.model.provenance import Provenance
 from psacert.runtime import options
+from psacert.runtime.files import File
 
 _T = TypeVar("_T")
 _WITH_ADJACENCY = ("peel", "core", "select")
@@ -23,6 +25,7 @@ class Settings(NamedTuple):
     plan_seed: int | None
     zones: bool
     spare: int | None
+    effort: float
 
     @property
     def is_baseline(self) -> bool:
@@ -53,6 +56,9 @@ class Choices(NamedTuple):
     zones: bool = False
     spare: int | None = None
     preset: ColorSource | None = None
+    effort: float | None = None
+    keep: ColorSource | None = None
+    colors: File | Iterable[Name] | None = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> Self:
@@ -60,7 +66,9 @@ class Choices(NamedTuple):
 
     @property
     def zoned(self) -> bool:
-        return bool(self.zones) or self.spare is not None or self.preset is not None
+        return bool(self.zones) or any(
+            each is not None for each in (self.spare, self.preset, self.keep)
+        )
 
     @property
     def needs_adjacency(self) -> bool:
@@ -69,14 +77,13 @@ class Choices(NamedTuple):
             return self.zoned or not self.best
         return self.zoned or self.method in _WITH_ADJACENCY
 
-    def settled(self, *, spilled: bool = False) -> Settings:
+    def settled(self, *, spilled: bool = False, named: int | None = None) -> Settings:
+        """`named` is the number of names in `colors`."""
         best = self.best or self.zoned
         method, budgets, coding = "peel", "paper", "paper"
         if best:
             method, budgets, coding = "lite" if spilled else "select", "tuned", "compact"
-        palette, plan_seed, spare = self.palette, self.plan_seed, self.spare
-        if palette is not None and palette != "min":
-            palette = options.whole_number("palette", palette, 1, options.MAX_PALETTE)
+        plan_seed, spare = self.plan_seed, self.spare
         if plan_seed is not None:
             plan_seed = options.whole_number("plan_seed", plan_seed, 0, options.MAX_SEED)
         if spare is not None:
@@ -87,10 +94,11 @@ class Choices(NamedTuple):
             coding=options.one_of("coding", _or(self.coding, coding), options.CODINGS),
             delta=options.positive_number("delta", _or(self.delta, options.DEFAULT_DELTA), 1),
             alpha=options.positive_number("alpha", _or(self.alpha, 1)),
-            palette=palette,
+            palette=options.palette(self.palette, named),
             plan_seed=plan_seed,
             zones=self.zoned,
             spare=spare,
+            effort=options.effort(self.effort),
         )
         self._check(settings, spilled)
         return settings
@@ -110,6 +118,13 @@ class Choices(NamedTuple):
                 f"a preset vertex has one color and none to spare; drop {option('spare')} or "
                 f"{option('preset')}"
             )
+        if self.spare is not None and self.keep is not None:
+            raise OptionError(
+                f"a kept coloring has one color for each vertex, and none to spare; drop "
+                f"{option('spare')}, and let the receiver change it with {option('palette')}"
+            )
+        if self.effort is not None and not settings.zones:
+            raise OptionError(f"{option('effort')} has no effect without {option('zones', True)}")
         if spilled and settings.zones:
             raise zones_on_disk()
         if spilled and settings.needs_adjacency:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from psacert.codec import container, content, edge_codecs, label_codecs
+from psacert.codec import container, content, edge_codecs, label_codecs, presets
 from psacert.codec import header as headers
 from psacert.codec.container import Section
 from psacert.codec.outline import EDGES, LABELS, LENGTHS, LISTS
@@ -30,6 +30,10 @@ def expected_bits(graph: Graph, plan: Plan, coding: str) -> int:
     return sum(_planned_sections(graph, plan, coding, expect_of(graph, plan)).values())
 
 
+def label_bits(graph: Graph) -> int:
+    return 8 * len(label_codecs.write(graph.labels)[1])
+
+
 def expected_sections(
     graph: Graph, plan: Plan, coding: str, expected: Expectation
 ) -> dict[str, int]:
@@ -40,8 +44,13 @@ def expected_sections(
     empty = [Section(type_, 1, b"") for type_ in (LABELS, LENGTHS, LISTS, EDGES)]
     return {
         "header": 8 * len(headers.pack(header, plan=False)),
-        "labels": 8 * len(label_codecs.write(plan.labels)[1]),
+        "labels": label_bits(graph),
         **planned,
+        **(
+            {}
+            if plan.presets is None
+            else {"presets": 8 * (3 + len(presets.write(plan.presets).payload))}
+        ),
         "framing": 8 * len(container.join(container.CERTIFICATE, b"", empty)),
     }
 

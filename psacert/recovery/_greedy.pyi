@@ -16,16 +16,4 @@ def greedy(
     uses: U32,
     chosen: U32,
 ) -> int: ...
-def mend(
-    starts: I64,
-    neighbors: U32,
-    vertices: U32,
-    offsets: I64,
-    colors: U32,
-    taken: U8,
-    at_random: bool,
-    seed: int,
-    stream: int,
-    current: U32,
-) -> None: ...
 def smallest(offsets: I64, colors: U32, struck: U32, chosen: U32) -> bool: ...

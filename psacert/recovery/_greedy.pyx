@@ -132,26 +132,3 @@ def greedy(
                 start, end = offsets[later[i]], offsets[later[i] + 1]
                 mark(&colors[0], start, end, chosen[v], &taken[0], TAKEN)
     return stuck
-
-
-def mend(
-    const int64_t[::1] starts, const uint32_t[::1] neighbors, const uint32_t[::1] vertices,
-    const int64_t[::1] offsets, const uint32_t[::1] colors, uint8_t[::1] taken,
-    bint at_random, uint64_t seed, uint64_t stream, uint32_t[::1] current,
-):
-    """Move each of these vertices that must move, if it can do so without troubling a neighbor."""
-    cdef Py_ssize_t step, v, i, at, start, end
-    cdef uint64_t key
-    with nogil:
-        for step in range(vertices.shape[0]):
-            poll(step)
-            v = vertices[step]
-            start, end, key = offsets[v], offsets[v + 1], vertex_key(seed, stream, v)
-            for i in range(starts[v], starts[v + 1]):
-                mark(&colors[0], start, end, current[neighbors[i]], &taken[0], WANTED)
-            at = lower_bound(&colors[0], start, end, current[v])
-            if at == end or colors[at] != current[v] or taken[at]:
-                at = pick(&taken[0], start, end, &key if at_random else NULL, NULL, NULL)
-                current[v] = colors[at] if at < end else current[v]
-            for i in range(start, end):
-                taken[i] &= TAKEN

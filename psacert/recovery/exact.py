@@ -1,144 +1,114 @@
-"""Decides with a SAT solver whether the lists allow a coloring, where greedy recovery is stuck.
+"""Decides with a SAT solver whether the lists allow a coloring, where the search could not.
 
-A vertex with more free colors than neighbors can always be colored last. Such vertices are peeled
-off, the solver gets what is left, and greedy recovery puts them back in reverse.
+The solver gets the vertices that were left over and ever more of those around them. If it can color
+these while all others keep their colors, few have moved. If it cannot even with the others gone,
+no coloring exists.
 """
 
-from contextlib import suppress
 from time import monotonic
 
 import numpy as np
 
 from psacert.errors import NoColoringError, TimeLimitError, option
-from psacert.model.certificate import Certificate
-from psacert.model.coloring import NONE, Coloring
-from psacert.recovery import _exact, greedy
-from psacert.recovery.wishes import Wishes, adjacency, redirected
+from psacert.model.coloring import NONE
+from psacert.model.labels import Labels
+from psacert.recovery import solver
+from psacert.recovery.part import Part
 from psacert.runtime import memory
-from psacert.runtime.arrays import U8, U32, Array, Mask, stable_ranks
-from psacert.runtime.progress import phase
+from psacert.runtime.arrays import U32, U64, Array, Mask, offsets_of
+from psacert.search.demands import listed
 
-_SLICE_SECONDS = 0.5  # the solver does not notice Ctrl-C, so it runs for this long at a time
-_MOST_NAMED = 12
-_MOST_SHRUNK = 60
-_BYTES_PER_CLAUSE = 60
+_BYTES_PER_CLAUSE = 100
 _BYTES_PER_VARIABLE = 400
 
 
-def solve(certificate: Certificate, wishes: Wishes, seconds: float, limit: int) -> Coloring:
-    with phase("solving"):
-        certificate = wishes.joined(certificate)
-        n, taken, rows = certificate.n, wishes.struck(certificate), adjacency(certificate)
-        free = np.add.reduceat(taken == 0, certificate.lists.offsets[:-1], dtype=np.int64)
-        if not free.all():
-            raise _impossible(certificate, [int(free.argmin())])
-        removed = np.empty(n, np.uint32)
-        removed = removed[: _exact.peel(*rows, np.diff(rows[0]) - free, removed)]
-        lateness = np.zeros(n, np.uint32)
-        lateness[removed] = np.arange(len(removed), 0, -1)
-        colors = np.full(n, NONE) if wishes.keep is None else wishes.keep.copy()
-        if (is_left := lateness == 0).any():
-            colors[is_left] = _Problem(certificate, is_left, taken, seconds, limit).solve(
-                colors, free
-            )
-        ordered = redirected(certificate, certificate.conflict_edges, stable_ranks(lateness))
-        return greedy.in_order(ordered, wishes, taken, colors)
+def solve(labels: Labels, seconds: float, limit: int, part: Part, colors: U32) -> U32:
+    """Complete a partial coloring of the part."""
+    deadline, region, is_whole = monotonic() + seconds, colors == NONE, False
+    with solver.started() as ask:
+        while not is_whole and (left := deadline - monotonic()) > 0:
+            region, is_whole = _grown(region, part.pairs)
+            share = left if is_whole else left / 8
+            for around in [None] if is_whole else [colors, None]:
+                formula = _Formula(part, region, around, limit)
+                holds, found = ask(formula.clauses, formula.asks, share)
+                if holds and (is_whole or around is not None):
+                    return formula.colors(found, colors)
+                if holds is False and around is None:
+                    raise _impossible(labels, part.vertices[formula.vertices(found)])
+    raise TimeLimitError(
+        f"undecided: in {seconds:g} s the solver neither colored the {region.sum():,} vertices "
+        f"around the trouble nor proved that it cannot; raise {option('time_limit')}"
+    )
 
 
-class _Problem:
+def _grown(region: Mask, pairs: U32) -> tuple[Mask, bool]:
+    """At least twice as large, or with all that it is joined to; and whether it has all."""
+    wanted, region = 2 * np.count_nonzero(region), region.copy()
+    while len(crossing := pairs[region[pairs[:, 0]] != region[pairs[:, 1]]]):
+        if np.count_nonzero(region) >= wanted:
+            return region, False
+        region[crossing.ravel()] = True
+    return region, True
+
+
+class _Formula:
     """A variable for each free color of each vertex, and one that asks for the vertex's color."""
 
-    def __init__(
-        self, certificate: Certificate, is_left: Mask, taken: U8, seconds: float, limit: int
-    ) -> None:
-        from pycryptosat import Solver
+    def __init__(self, part: Part, region: Mask, around: U32 | None, limit: int) -> None:
+        """`around` has the colors of the vertices outside the region, if they count."""
+        problem, self._vertices = part.problem, np.flatnonzero(region)
+        assert problem.lists
+        owners = np.repeat(np.arange(problem.n), np.diff(problem.lists.starts))
+        is_free = region[owners] & np.isin(problem.lists.colors, problem.offered)
+        keys = _keys(owners[is_free], problem.lists.colors[is_free])
+        if barred := problem.barred:
+            bars = _keys(np.repeat(np.arange(problem.n), np.diff(barred.starts)), barred.colors)
+            keys = keys[~np.isin(keys, bars)]
+        if around is not None:
+            pairs = np.concatenate([part.pairs, part.pairs[:, ::-1]])
+            inner, outer = pairs[region[pairs[:, 0]] & ~region[pairs[:, 1]]].T
+            keys = keys[~np.isin(keys, _keys(inner, around[outer]))]
+        self._owners, self._colors = (keys >> np.uint64(32)).astype(np.intp), keys.astype("u4")
+        counts = np.bincount(self._owners, minlength=problem.n)
+        starts, pairs = offsets_of(counts), part.pairs[region[part.pairs].all(axis=1)]
+        pairs = np.where(counts[pairs[:, :1]] <= counts[pairs[:, 1:]], pairs, pairs[:, ::-1])
+        lengths = counts[pairs[:, 0]]
+        need = int(lengths.sum()) * _BYTES_PER_CLAUSE + len(keys) * _BYTES_PER_VARIABLE
+        memory.require(need, limit, "solving")
+        ours = np.repeat(starts[pairs[:, 0]] - offsets_of(lengths)[:-1], lengths)
+        ours += np.arange(len(ours))
+        wanted = _keys(np.repeat(pairs[:, 1], lengths), self._colors[ours])
+        theirs = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        apart = np.column_stack([-ours - 1, -theirs - 1, 0 * ours])[keys[theirs] == wanted]
+        asks = len(keys) + 1 + np.arange(len(self._vertices))
+        ends = np.repeat(starts[self._vertices + 1], 2)
+        closings = np.column_stack([-asks, 0 * asks]).ravel()
+        some = np.insert(np.arange(1, len(keys) + 1), ends, closings)
+        self.clauses, self.asks = np.append(some, apart), asks.tolist()
 
-        self._certificate, self._seconds, self._deadline = (
-            certificate,
-            seconds,
-            monotonic() + seconds,
+    def colors(self, model: bytes, before: U32) -> U32:
+        """A vertex may have several colors that would do. It keeps its own if that is one."""
+        true, colors = (
+            np.flatnonzero(np.frombuffer(model, bool)[1 : len(self._colors) + 1]),
+            before.copy(),
         )
-        lists, pairs = certificate.lists, certificate.conflict_edges
-        owners = np.repeat(np.arange(certificate.n, dtype=np.uint32), lists.lengths())
-        self._slots = np.flatnonzero(is_left[owners] & (taken == 0))
-        self._owners, self._vertices = owners[self._slots], np.flatnonzero(is_left)
-        count = len(self._slots)
-        memory.require(count * _BYTES_PER_VARIABLE, limit, "solving")
-        self._variables = np.zeros(certificate.list_volume, np.int32)
-        self._variables[self._slots] = np.arange(1, count + 1)
-        self._asks = count + 1 + np.arange(len(self._vertices), dtype=np.int32)
+        for slots in (true, true[before[self._owners[true]] == self._colors[true]]):
+            colors[self._owners[slots]] = self._colors[slots]
+        return colors
 
-        given = pairs[is_left[pairs].all(axis=1)], lists.offsets, lists.colors, self._variables
-        clauses = _exact.clashes(*given, np.zeros((0, 3), np.int32))
-        memory.require(clauses * _BYTES_PER_CLAUSE + count * _BYTES_PER_VARIABLE, limit, "solving")
-        _exact.clashes(*given, apart := np.zeros((clauses, 3), np.int32))
-        # The solver takes clauses end to end, each closed by a 0.
-        ends = np.repeat(np.searchsorted(self._owners, self._vertices, side="right"), 2)
-        closings = np.column_stack([-self._asks, np.zeros_like(self._asks)]).ravel()
-        self._solver = Solver()
-        self._solver.add_clauses(np.insert(self._variables[self._slots], ends, closings))
-        if clauses:
-            self._solver.add_clauses(apart.ravel())
-
-    def solve(self, keep: U32, free: Array) -> U32:
-        """The colors of the vertices that are left, with as many of `keep` as it can."""
-        asks = self._asks.tolist()
-        if (model := self._ask(asks)) is None:
-            raise _impossible(self._certificate, self._witnesses())
-        lists = self._certificate.lists
-        positions = lists.positions(self._vertices.astype(np.uint32), keep[self._vertices])
-        wanted = [each for each in self._variables[positions[positions >= 0]].tolist() if each]
-        if wanted:
-            self._solver.add_clauses([[each] for each in asks])
-            model = self._closest(wanted, model, free)
-        # A vertex may have several colors that would do. The last one written is the one it gets.
-        true = np.flatnonzero(np.array(model[1 : len(self._slots) + 1], bool))[::-1]
-        true = np.concatenate([true, [each - 1 for each in wanted if model[each]]]).astype(np.int64)
-        colors = np.empty(len(keep), np.uint32)
-        colors[self._owners[true]] = lists.colors[self._slots[true]]
-        return colors[self._vertices]
-
-    def _closest(self, wanted: list[int], model: list[bool], free: Array) -> list[bool]:
-        """Give up one wish of each conflict, then take back each that turns out to fit."""
-        held, dropped = dict.fromkeys(wanted), []
-        with suppress(TimeLimitError):  # a coloring is in hand, if not the closest
-            while (found := self._ask(list(held))) is None:
-                conflict = map(abs, self._solver.get_conflict())
-                dropped.append(max(conflict, key=lambda each: free[self._owners[each - 1]]))
-                del held[dropped[-1]]
-            model = found
-            for each in dropped:
-                if (found := self._ask([*held, each])) is not None:
-                    held[each], model = None, found
-        return model
-
-    def _witnesses(self) -> list[int]:
-        """Vertices that cannot all be colored; if they are few, none of them is needless."""
-        asks = sorted(map(abs, self._solver.get_conflict()))
-        with suppress(TimeLimitError):
-            for each in asks[: _MOST_SHRUNK * (len(asks) <= _MOST_SHRUNK)]:
-                if each in asks and self._ask([other for other in asks if other != each]) is None:
-                    asks = sorted(map(abs, self._solver.get_conflict()))
-        return [int(self._vertices[each - self._asks[0]]) for each in asks]
-
-    def _ask(self, assumptions: list[int]) -> list[bool] | None:
-        while (left := self._deadline - monotonic()) > 0:
-            answer, model = self._solver.solve(assumptions, time_limit=min(left, _SLICE_SECONDS))
-            if answer is not None:
-                return list(model) if answer else None
-        raise TimeLimitError(
-            f"undecided: in {self._seconds:g} s the solver neither colored the "
-            f"{len(self._vertices):,} vertices that peeling leaves nor proved that it cannot; "
-            f"raise {option('time_limit')}"
-        )
+    def vertices(self, asks: list[int]) -> Array:
+        return self._vertices[np.array(asks, np.intp) - self.asks[0]]
 
 
-def _impossible(certificate: Certificate, vertices: list[int]) -> NoColoringError:
-    names = ", ".join(map(certificate.labels.show, vertices[:_MOST_NAMED]))
-    more = f" and {len(vertices) - _MOST_NAMED:,} more" * (len(vertices) > _MOST_NAMED)
-    cause = f"these {len(vertices):,} vertices cannot all be colored: {names}{more}"
+def _keys(vertices: Array, colors: U32) -> U64:
+    return vertices.astype(np.uint64) << np.uint64(32) | colors
+
+
+def _impossible(labels: Labels, vertices: U32) -> NoColoringError:
+    cause = f"these {len(vertices):,} vertices cannot all be colored: {listed(labels, vertices)}"
     if len(vertices) == 1:
-        cause = f"vertex {names} has no color left"
+        cause = f"vertex {labels.show(vertices[0])} has no color left"
     error = NoColoringError(f"no coloring exists within the lists: {cause}")
-    error.vertices = [certificate.labels[vertex] for vertex in vertices]
+    error.vertices = [labels[vertex] for vertex in vertices.tolist()]
     return error

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from psacert.model import edges
-from psacert.model.adjacency import Adjacency, of_pairs
 from psacert.model.certificate import Certificate
 from psacert.model.coloring import Rows
 from psacert.recovery import _greedy
-from psacert.runtime.arrays import U8, U32, distinct, inverse
+from psacert.runtime.arrays import U8, U32, inverse
 
 
 class Wishes(NamedTuple):
@@ -18,8 +17,14 @@ class Wishes(NamedTuple):
     seed: int = 0
     avoid: Rows | None = None
     withdraw: U32 | None = None  # ascending
+    limit: int | None = None  # every color is below this
     added: U32 | None = None  # pairs of vertices
     keep: U32 | None = None  # by vertex, with NONE where any color will do
+
+    @property
+    def are_none(self) -> bool:
+        asked = (self.avoid, self.withdraw, self.limit, self.added, self.keep)
+        return self.pick == "smallest" and all(each is None for each in asked)
 
     def struck(self, certificate: Certificate) -> U8:
         """For each color of each list, whether it is lost."""
@@ -29,22 +34,23 @@ class Wishes(NamedTuple):
             taken[positions[positions >= 0]] = True
         if self.withdraw is not None:
             _greedy.strike(lists.colors, self.withdraw, taken)
+        if self.limit is not None:
+            taken[lists.colors >= self.limit] = True
         return taken
 
+    def pairs(self, certificate: Certificate) -> U32:
+        """The conflict edges, and the added ones that could clash."""
+        if self.added is None:
+            return certificate.conflict_edges
+        lists = certificate.lists
+        is_new = (lists.offsets[self.added] == lists.offsets[self.added + 1]).any(axis=1)
+        matters = is_new | (lists.shared_positions(self.added)[:, 0] >= 0)
+        return np.concatenate([certificate.conflict_edges, self.added[matters]])
+
     def joined(self, certificate: Certificate) -> Certificate:
-        """With the new edges whose lists intersect. Each costs only its later end a color."""
+        """With those edges in the order of recovery. Each costs only its later end a color."""
         if self.added is None:
             return certificate
-        added = self.added[certificate.lists.shared_positions(self.added)[:, 0] >= 0]
-        pairs = np.concatenate([certificate.conflict_edges, added])
-        return redirected(certificate, pairs, inverse(certificate.schedule.order))
-
-
-def redirected(certificate: Certificate, pairs: U32, ranks: U32) -> Certificate:
-    keys = distinct(edges.directed_keys(pairs, ordered=False) >> np.uint64(1))
-    return replace(certificate, conflict_edges=edges.directed_by(keys, ranks))
-
-
-def adjacency(certificate: Certificate) -> Adjacency:
-    """Each vertex's conflict neighbors, earlier and later."""
-    return of_pairs(certificate.conflict_edges, certificate.n)
+        keys = edges.keys_of(self.pairs(certificate))
+        ranks = inverse(certificate.schedule.order)
+        return replace(certificate, conflict_edges=edges.directed_by(keys, ranks))

@@ -99,6 +99,21 @@ def counts_of(values: U32) -> I64:
     return counts
 
 
+def occurring(values: U32) -> U32:
+    """The distinct values in ascending order, without the largest that 32 bits can hold."""
+    values = values[values != np.iinfo(np.uint32).max]
+    if values.max(initial=0) > len(values) + (1 << 16):
+        return np.unique(values)
+    return np.flatnonzero(counts_of(values)).astype(np.uint32)
+
+
+def first_outside(taken: U32, count: int) -> U32:
+    """The lowest `count` numbers that are not taken."""
+    is_free = np.ones(count + len(taken), bool)
+    is_free[taken[taken < len(is_free)]] = False
+    return np.flatnonzero(is_free)[:count].astype(np.uint32)
+
+
 def looked_up(table: U32, indexes: U32, out: U32) -> U32:
     """`table[indexes]`, without its 64-bit copy of the indexes. `out` may be `indexes`."""
     for span in parallel.spans(len(indexes), 1 << 18):

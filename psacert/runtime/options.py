@@ -8,7 +8,7 @@ import operator
 import os
 from collections.abc import Collection
 from importlib.util import find_spec
-from typing import SupportsIndex
+from typing import Literal, SupportsIndex
 
 from psacert.errors import OptionError, PsacertError, option
 
@@ -29,6 +29,12 @@ GRAPH_FORMATS = (
     "ntriples", "sif", "adjlist", "groups", "matrix", "metis", "table",
 )  # fmt: skip
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+
+# The same, for a type checker.
+Method = Literal["peel", "lite", "core", "select", "apst", "apst-proof", "uniform", "layers"]
+Budgets = Literal["paper", "exact", "tuned"]
+Coding = Literal["paper", "compact"]
+Pick = Literal["smallest", "random", "balanced"]
 
 DEFAULT_DELTA = 0.05
 DEFAULT_ATTEMPTS = 32
@@ -65,6 +71,22 @@ def positive_number(name: str, value: float, below: float = math.inf) -> float:
         bound = "" if below == math.inf else f" and below {below:g}"
         raise OptionError(f"{option(name)} must be a number above 0{bound}, not {value!r}")
     return number
+
+
+def palette(value: int | str | None, named: int | None = None) -> int | str | None:
+    """A number of colors, "min" or None. `named` is how many colors have a name, if any has."""
+    if value is None or value == "min":
+        return value or named
+    count = whole_number("palette", value, 1, MAX_PALETTE)
+    if named is not None and count > named:
+        raise OptionError(
+            f"{option('palette', count)} is more than the {named:,} of {option('colors')}"
+        )
+    return count
+
+
+def effort(value: float | None) -> float:
+    return 1.0 if value is None else positive_number("effort", value, 1e9)
 
 
 def attempts(value: int) -> int:

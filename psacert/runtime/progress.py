@@ -14,6 +14,7 @@ class Phase:
     name: str
     total: float = 0  # 0 if it is not known
     done: float = 0
+    note: str = ""  # how things stand
 
 
 _watcher: ContextVar[Callable[[Phase | None], None] | None] = ContextVar("watcher", default=None)
@@ -52,6 +53,11 @@ def counting(total: float) -> Iterator[Callable[[float], None]]:
         yield advance
     finally:
         running.total = 0
+
+
+def say(note: str) -> None:
+    if (running := _phase.get()) is not None:
+        running.note = note
 
 
 def counted(items: Iterable[_T], total: int | None = None) -> Iterator[_T]:

@@ -41,7 +41,9 @@ def draw(graph: Graph, plan: Plan, seed: int, attempt: int) -> Certificate:
         drawn = lists.draw(plan.budgets, plan.palette, seed, attempt, plan.list_zones)
     with phase("conflict"):
         pairs = edges.directed_by(graph.conflict_keys(drawn), plan.ranks)
-        return Certificate(graph.labels, drawn, pairs, seed, attempt + 1, plan.provenance)
+        return Certificate(
+            graph.labels, drawn, pairs, seed, attempt + 1, plan.provenance, presets=plan.presets
+        )
 
 
 def _require_room(graph: Graph, plan: Plan, limit: int) -> None:

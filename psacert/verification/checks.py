@@ -1,31 +1,30 @@
-"""Checks on a certificate: alone, against its graph, and against a coloring."""
+"""Checks on a certificate: alone, and against its graph."""
 
 import numpy as np
 
 from psacert.errors import RecoveryError, VerificationError, option
 from psacert.model import edges
 from psacert.model.certificate import Certificate
-from psacert.model.coloring import NONE, Coloring, Rows
+from psacert.model.coloring import Coloring
 from psacert.model.graph import Graph
 from psacert.model.labels import Label, Labels, sort_key
 from psacert.model.provenance import Report
 from psacert.model.zones import Zones
 from psacert.recovery.greedy import recover
 from psacert.runtime import parallel
-from psacert.runtime.arrays import U32
 
 
 def check_intersections(certificate: Certificate) -> None:
     pairs = certificate.conflict_edges
     apart = np.flatnonzero(certificate.lists.shared_positions(pairs)[:, 0] < 0)
     if len(apart):
-        edge = _edge(certificate.labels, *pairs[apart[0]])
+        edge = edge_shown(certificate.labels, *pairs[apart[0]])
         raise VerificationError(f"the conflict edge {edge} joins lists that share no color")
 
 
 def recovered(certificate: Certificate) -> Coloring:
     try:
-        return recover(certificate)
+        return Coloring(certificate.labels, recover(certificate))
     except RecoveryError as error:
         raise VerificationError(str(error)) from None
 
@@ -42,7 +41,7 @@ def check_degrees(certificate: Certificate) -> None:
 def check_zones(certificate: Certificate, zones: Zones) -> None:
     pairs = certificate.conflict_edges
     if len(inside := np.flatnonzero(zones.pinned[pairs].all(axis=1))):
-        edge = _edge(certificate.labels, *pairs[inside[0]])
+        edge = edge_shown(certificate.labels, *pairs[inside[0]])
         raise VerificationError(f"the conflict edge {edge} lies within a pinned zone")
     if zones.spare is not None:
         check_spare(certificate, zones.spare, f"the {zones.spare} that the file promises")
@@ -67,34 +66,6 @@ def check_seed(certificate: Certificate, seed: int) -> None:
         )
 
 
-def _colors_of(rows: Rows, labels: Labels) -> U32:
-    """Each vertex's one color."""
-    colors, twice = rows.by_vertex(len(labels))
-    if twice is not None:
-        raise VerificationError(
-            f"the coloring gives vertex {labels.show(twice)} more than one color"
-        )
-    if len(missing := np.flatnonzero(colors == NONE)):
-        raise VerificationError(f"the coloring gives vertex {labels.show(missing[0])} no color")
-    return colors
-
-
-def check_coloring(certificate: Certificate, rows: Rows) -> None:
-    labels, pairs = certificate.labels, certificate.conflict_edges
-    colors = _colors_of(rows, labels)
-    positions = certificate.lists.positions(np.arange(certificate.n, dtype=np.uint32), colors)
-    if len(strays := np.flatnonzero(positions < 0)):
-        raise VerificationError(
-            f"the coloring gives vertex {labels.show(strays[0])} the color {colors[strays[0]]}, "
-            "which is not in its list"
-        )
-    if len(clashes := np.flatnonzero(colors[pairs[:, 0]] == colors[pairs[:, 1]])):
-        u, v = pairs[clashes[0]]
-        raise VerificationError(
-            f"the coloring gives both ends of the edge {_edge(labels, u, v)} the color {colors[u]}"
-        )
-
-
 def check_graph(certificate: Certificate, graph: Graph, recovered: Coloring) -> None:
     labels, claimed = certificate.labels, certificate.provenance
     if labels != graph.labels:
@@ -108,7 +79,7 @@ def check_graph(certificate: Certificate, graph: Graph, recovered: Coloring) -> 
     true = graph.conflict_keys(certificate.lists)
     if not np.array_equal(stored, true):
         key = np.setxor1d(stored, true)[0]
-        edge = _edge(labels, *divmod(int(key), 2**32))
+        edge = edge_shown(labels, *divmod(int(key), 2**32))
         if key in stored:
             raise VerificationError(f"the conflict edge {edge} is not an edge of the graph")
         raise VerificationError(
@@ -118,7 +89,7 @@ def check_graph(certificate: Certificate, graph: Graph, recovered: Coloring) -> 
     # the same intersection code that wrote the file.
     for clash in graph.store.fold(edges.first_clash, recovered.array):
         if clash is not None:
-            edge = _edge(labels, *divmod(clash, 2**32))
+            edge = edge_shown(labels, *divmod(clash, 2**32))
             raise VerificationError(f"recovery gives both ends of the edge {edge} one color")
     for name, stated, found in (
         ("m", claimed.m, graph.m),
@@ -149,5 +120,5 @@ def check_ratio(report: Report, max_ratio: float) -> None:
         )
 
 
-def _edge(labels: Labels, u: int, v: int) -> str:
+def edge_shown(labels: Labels, u: int, v: int) -> str:
     return f"({labels.show(u)}, {labels.show(v)})"

@@ -43,17 +43,32 @@ def _table(coloring: Coloring, separator: str, on_terminal: bool) -> Iterator[me
         spelled = (spelling.cell(name, separator) for name in spelling.names(labels, span))
         return Texts.of((files.printable(s) if on_terminal else s).encode() for s in spelled)
 
+    ends = Texts.of(
+        f"{separator}{spelling.cell(str(name), separator)}\n".encode()
+        for name in coloring.names or ()
+    )
+
+    def rows(span: slice) -> memoryview:
+        colors = coloring.array[span]
+        if coloring.names is None:
+            return cells(span).rows(colors, separator)
+        pieces = np.column_stack([np.arange(len(colors)) + len(ends), colors]).ravel()
+        return Texts.joined([ends, cells(span)]).take(pieces).blob.data
+
     spans = parallel.spans(len(coloring), _ROWS)
-    blocks = parallel.map(lambda span: cells(span).rows(coloring.array[span], separator), spans)
-    return counted(blocks, len(spans))
+    return counted(parallel.map(rows, spans), len(spans))
+
+
+def _colors(coloring: Coloring, span: slice) -> list[int] | list[str]:
+    numbers: list[int] = coloring.array[span].tolist()
+    names = coloring.names
+    return numbers if names is None else [str(names[color]) for color in numbers]
 
 
 def _json(coloring: Coloring) -> Iterator[bytes]:
     yield b"{"
     for span in counted(parallel.spans(len(coloring), _ROWS)):
-        rows = zip(
-            spelling.names(coloring.labels, span), coloring.array[span].tolist(), strict=True
-        )
+        rows = zip(spelling.names(coloring.labels, span), _colors(coloring, span), strict=True)
         yield (", " * (span.start > 0) + json.dumps(dict(rows))[1:-1]).encode()
     yield b"}\n"
 
@@ -61,7 +76,7 @@ def _json(coloring: Coloring) -> Iterator[bytes]:
 def _npy(coloring: Coloring) -> Iterator[bytes]:
     """An (n, 2) array of integers, or n records of a text label and a color."""
     labels, n = coloring.labels, len(coloring)
-    if isinstance(labels, IntegerLabels):
+    if isinstance(labels, IntegerLabels) and coloring.names is None:
         yield _npy_header(np.dtype(np.int64), (n, 2))
         for span in counted(parallel.spans(n, _ROWS)):
             yield np.column_stack([labels.part(span), coloring.array[span]]).tobytes()
@@ -69,10 +84,11 @@ def _npy(coloring: Coloring) -> Iterator[bytes]:
     names = spelling.names(labels, slice(None))
     if any(name.endswith("\0") for name in names):
         raise ColoringError("a label ends in NUL, which .npy drops; choose another format")
-    record = np.dtype([("label", "U", max(1, *map(len, names))), ("color", np.int64)])
+    color = "i8" if coloring.names is None else f"U{max(len(str(n)) for n in coloring.names)}"
+    record = np.dtype([("label", f"U{max([1, *map(len, names)])}"), ("color", color)])
     yield _npy_header(record, (n,))
     for span in parallel.spans(n, max(1, (1 << 22) // record.itemsize)):
-        rows = zip(names[span], coloring.array[span].tolist(), strict=True)
+        rows = zip(names[span], _colors(coloring, span), strict=True)
         yield np.array(list(rows), record).tobytes()
 
 

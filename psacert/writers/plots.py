@@ -61,7 +61,7 @@ def _legend(axes: Axes) -> None:
 def _caption(report: Report) -> str:
     kind = f"{report['coding']} coding" if report["coding"] else "a plan"
     plan = f"{report['method']}, {report['budgets']} budgets"
-    plan = f"{report['zones']:,} zones" if report["zones"] > 1 else plan
+    plan = f"{report['zones']:,} zones" if report["zones"] else plan
     plan += "" if report["promised_spare"] is None else f", spare {report['promised_spare']}"
     return f"n = {report['n']:,}, m = {report['m']:,}, Q = {report['palette']:,}, {plan}, {kind}"
 

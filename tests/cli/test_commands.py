@@ -23,9 +23,9 @@ def cert(edge_file, hubs):
 
 
 def test_the_main_job(edge_file, hubs):
-    encoded = run("encode", "graph.edges", "--seed", 1)
+    encoded = run("encode", "graph.edges", "--seed", 1, "-v")
     assert Path("graph.psac").read_bytes() == psacert.encode(hubs, seed=1)
-    decoded = run("decode", "graph.psac")
+    decoded = run("decode", "graph.psac", "-v")
     colors = dict(map(int, line.split(b"\t")) for line in decoded.stdout.splitlines())
     assert len(colors) == hubs.n and oracles.is_proper(hubs.edges.tolist(), colors)
     file = psacert.info("graph.psac")
@@ -91,7 +91,7 @@ def test_pick_and_avoid(cert):
     ("text", "words"),
     [
         ("1 2\n2 3\n3 1\n", "header outweighs"),
-        ("".join(f"{v} {v + 1}\n" for v in range(2000)), "try --best"),
+        ("".join(f"{v} {v + 1}\n" for v in range(2000)), "try --zones"),
         ("1 1\n", "undefined"),
         ("007 7\n", "warning"),
     ],

@@ -64,7 +64,7 @@ def test_progress_shows_on_a_terminal_and_not_in_a_pipe(here, terminal):
         for name, to in (("a.psac", subprocess.PIPE), ("b.psac", device))
     )
     wait_for(lambda: b"reading" in screen())
-    assert piped.communicate(b"1 2\n")[1].startswith(b"input")
+    assert piped.communicate(b"1 2\n")[1].startswith(b"wrote")
     shown.communicate(b"1 2\n")
     assert b"idealized" in screen()
 

@@ -136,7 +136,8 @@ def test_the_command_line(edge_file):
     assert found["changed"] == len(rows[0] - rows[1]) > 0 and found["input"]["rows"] == 2
     run("verify", "graph.psac", "--coloring", "second.tsv", "--min-spare", 2)
     assert "has a list of length" in error("verify", "graph.psac", "--min-spare", 9)
-    assert "'zed'" in error("decode", "graph.psac", "--add-edges", "-", input=b"1 2\n2 zed\n")
+    refused = run("decode", "graph.psac", "--add-edges", "-", input=b"1 2\n2 zed\n", status=1)
+    assert b"'zed', which the certificate does not have" in refused.stderr
     assert "--withdraw must be" in error("decode", "graph.psac", "--withdraw", "1,9999", status=2)
     stuck = error("decode", "graph.psac", "--withdraw", "0,1,2,3,4,5,6,7,8")
-    assert "--solve" in stuck and "--spare" in stuck
+    assert "stuck at vertex" in stuck and "--palette" in stuck

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import psacert
 from psacert.model import spelling
-from psacert.readers import colorings, plain_colorings
-from psacert.readers.colorings import numbered_rows
+from psacert.readers.labeled import rows, values
 
 AWKWARD = [
     "", " ", "a\tb", "a,b", 'say "hi"', '"', "two\nlines", "cr\rlf\r\n", "=1+1", "'=1+1", "+cmd|x",
@@ -34,7 +33,7 @@ def written(nodes, format):
 @given(st.just(AWKWARD) | st.lists(texts, unique=True) | st.lists(labels, unique=True))
 def test_any_labels_survive_a_round_trip(format, nodes):
     data, coloring, file = written(nodes, format)
-    vertices, colors = numbered_rows(io.BytesIO(file), coloring.labels)
+    vertices, colors = rows.read(io.BytesIO(file), coloring.labels, values.colors()).rows
     assert (vertices.tolist(), colors.tolist()) == (
         list(range(len(nodes))),
         coloring.array.tolist(),
@@ -45,9 +44,9 @@ def test_any_labels_survive_a_round_trip(format, nodes):
 @pytest.mark.parametrize(("format", "delimiter"), [("tsv", "\t"), ("csv", ",")])
 def test_the_csv_module_reads_our_tables_and_no_cell_is_a_formula(format, delimiter):
     _, coloring, file = written(AWKWARD, format)
-    rows = csv.reader(io.StringIO(file.decode(), newline=""), delimiter=delimiter)
+    table = csv.reader(io.StringIO(file.decode(), newline=""), delimiter=delimiter)
     guarded = {k: "'" + k for k in ("=1+1", "'=1+1", "+cmd|x", "+A1+B1", "-2+3", "@SUM(A1)", "-a")}
-    assert list(rows) == [[guarded.get(k, k), str(v)] for k, v in coloring.items()]
+    assert list(table) == [[guarded.get(k, k), str(v)] for k, v in coloring.items()]
 
 
 def test_json_and_npy_as_their_own_libraries_read_them():
@@ -78,16 +77,14 @@ def test_colorings_as_other_programs_write_them(template):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (b"1\t0\n2\tred\n", "line 2: .* is not a label and a color"),
+        (b"1\t0\n2\tred\n", "line 2: 'red' is not a color"),
         (b"1\tred\n2\t0\n", "line 1"),
         (b"1\t0.5\n", "line 1"),
-        (b"color,node\n1,2\n2,1\n", "a label and then a color"),
-        (b",node,color\n0,1,0\n", "without the index"),
         (b"1\t0\n9\t0\n", "line 2: the certificate has no vertex '9'"),
-        (b"1,0,0\n", "no vertex '1,0'"),
+        (b"1,0,0\n", "could be columns 1 and 2 or 1 and 3"),
         (b'{"1": 0,}', "not JSON"),
         (b"\x93NUMPY\x01", ".npy"),
-        (b"\xff\x00", "not UTF-8"),
+        (b"\xff\t0", "not UTF-8"),
     ],
 )
 def test_a_bad_coloring_file(text, problem):
@@ -100,34 +97,13 @@ def test_colors_that_pandas_made_floats(nodes):
     data, coloring, _ = written(nodes, "tsv")
     series = pd.Series(coloring.array, spelling.names(coloring.labels, slice(None)), float)
     tables = (series.to_csv(sep="\t", header=False), series.to_json())
-    for rows in (
+    for given_rows in (
         *(io.BytesIO(text.encode()) for text in tables),
         {k: float(v) for k, v in coloring.items()},
     ):
-        assert "coloring" in psacert.verify(data, coloring=rows)["checks"]
+        assert "coloring" in psacert.verify(data, coloring=given_rows)["checks"]
     named = series.rename("color").rename_axis("label").to_csv().encode()
     assert "coloring" in psacert.verify(data, coloring=io.BytesIO(named))["checks"]
-
-
-@given(
-    st.lists(
-        st.tuples(
-            st.sampled_from(["1", "2", "a", "'a", "a b", "2.0", "#", '"a"']),
-            st.sampled_from([",", "\t", " ", ", "]),
-            st.sampled_from(["0", "1.0", "x", "3,4"]),
-        ),
-        min_size=1,
-    ),
-    st.booleans(),
-)
-def test_the_quick_reader_agrees_with_the_lenient_one(rows, numeric):
-    known = psacert.Graph(nx.path_graph([1, 2] if numeric else ["1", "a", "'a", "a b", "#"])).labels
-    data = "".join("".join(row) + "\n" for row in rows).encode()
-    if quick := plain_colorings.read(data, known, False):
-        named = [
-            (known[v], color) for v, color in zip(*(each.tolist() for each in quick), strict=True)
-        ]
-        assert named == colorings._read_rows(data, "file", known, "graph")
 
 
 def test_a_plain_mapping_is_written_in_label_order():

@@ -10,5 +10,6 @@ def walk(
     spare: int,
     allowances: F64,
     scratch: U32,
+    counts: U32,
     lengths: U32,
 ) -> float: ...

@@ -42,14 +42,16 @@ cdef double tail(
 def walk(
     const int64_t[::1] starts, const uint32_t[::1] earlier, const uint32_t[::1] exposure,
     const double[::1] falling, const double[::1] log_factorials, uint64_t palette, int64_t spare,
-    const double[::1] allowances, uint32_t[::1] scratch, uint32_t[::1] lengths,
+    const double[::1] allowances, uint32_t[::1] scratch, uint32_t[::1] counts,
+    uint32_t[::1] lengths,
 ):
     """Sum each vertex's chance of too many conflicts. Vertices go by rank.
 
-    Given `allowances`, each length first rises until its chance is within its own.
+    Given `allowances`, each length first rises until its chance is within its own. `counts`
+    holds a zero for each length.
     """
     cdef Odds odds
-    cdef Py_ssize_t v, i, b
+    cdef Py_ssize_t v, i, b, kinds
     cdef int64_t length, x, y
     cdef double total = 0, mean, chance
     odds.falling, odds.palette = &falling[0], palette
@@ -61,20 +63,28 @@ def walk(
         for v in range(lengths.shape[0]):
             poll(v)
             b, length, chance = exposure[v], lengths[v], 0
+            kinds = 0  # the neighbors' distinct lengths, which are few even where those are many
             for i in range(b):
                 prefetch(&lengths[earlier[min(starts[v] + i + 32, earlier.shape[0] - 1)]])
-                scratch[i] = lengths[earlier[starts[v] + i]]
+                y = lengths[earlier[starts[v] + i]]
+                scratch[kinds] = y
+                kinds += not counts[y]
+                counts[y] += 1
             while length - spare <= b:
                 mean = 0
-                for i in range(b):
+                for i in range(kinds):
                     y = scratch[i]
-                    mean += odds.table[length][y] if length | y < TABLE else rho(&odds, length, y)
+                    mean += counts[y] * (
+                        odds.table[length][y] if length | y < TABLE else rho(&odds, length, y)
+                    )
                 chance = tail(&log_factorials[0], b, mean, length - spare) if b else 1
                 if not allowances.shape[0] or (chance <= allowances[v] and chance < 1):
                     break
                 # The mean only grows with the length, so no shorter list can do.
                 length = min(max(length + 1, spare + <int64_t>mean + 1), spare + b + 1)
                 chance = 0
+            for i in range(kinds):
+                counts[scratch[i]] = 0
             lengths[v] = length
             total += chance
     return total

@@ -87,6 +87,7 @@ def sizes(graph: Graph, plan: Plan, coding: str) -> Report:
     if zones := plan.list_zones:
         described |= {"zones": len(zones), "pinned": int(np.count_nonzero(zones.pinned))}
         described["promised_spare"] = zones.spare
+    described["presets"] = 0 if plan.presets is None else len(plan.presets)
     unsampled = ("kind", "seed", "attempts", "conflict_edges", "ideal_ratio", "real_ratio")
     return {key: value for key, value in described.items() if key not in unsampled} | {
         "coding": coding,

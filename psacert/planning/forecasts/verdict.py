@@ -12,8 +12,8 @@ def verdict(report: Report) -> str:
     compact = report["coding"] == "compact"
     advice = f"a larger {option('palette')} keeps fewer edges"
     if not compact or report["budgets"] != "tuned":
-        advice = f"{option('best', True)} gives the smallest file"
-    if report["zones"] > 1 or report["promised_spare"] is not None:
+        advice = f"{option('best', True)} or {option('zones', True)} gives a smaller file"
+    if report["zones"]:
         advice = f"a larger {option('palette')} may give a smaller file"
         if report["list_volume"] == report["n"] and not kept:
             advice = f"{option('spare', 1)} would let the receiver recolor"

@@ -1,41 +1,50 @@
-"""Chooses zones: tries some ways to pin vertices, and keeps the plan of least expected size.
+"""Chooses zones: tries some ways to pin vertices, and keeps a plan of about the least size.
 
 With a large palette it pays to pin the hubs, which leaves the rest little exposure. With a small
-one it pays to pin the largest classes of a coloring, or all of them.
+one it pays to pin the largest classes of a coloring, or all of them. A color that is left idle lets
+the receiver repair a coloring, so a plan spends more colors only for a saving worth that.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from psacert.errors import PlanError, option
-from psacert.model.coloring import NONE, Rows
+from psacert.model.coloring import NONE
 from psacert.model.plan import Plan
 from psacert.planning.settings import Settings
-from psacert.planning.sizes import expected_bits
+from psacert.planning.sizes import expected_bits, label_bits
 from psacert.planning.zones.pinning import Pinning
 from psacert.planning.zones.presets import Presets
-from psacert.runtime import options, parallel
-from psacert.runtime.arrays import U32, inverse
+from psacert.runtime import options
+from psacert.runtime.arrays import U32
 from psacert.runtime.progress import phase
-from psacert.search import colorings
-from psacert.search.colorings import count_of
+from psacert.search.demands import Demands
+from psacert.search.fewest import Fewest
+from psacert.search.greedy import ascending, count_of, first_fit, skewed
 from psacert.search.orders import Orders
+from psacert.search.problem import Effort
 
 _HUB_SHARES = (0.003, 0.01, 0.03, 0.1, 0.25)
+_WORTH_COLORS = 0.05  # the share of the file that more colors must save
+_FRAME_BITS = 8 * 95  # about what the header and the framing take
+_LARGE = 1 << 21  # edges
+_SPARSE_BITS = 1 / 8  # for a vertex; no coloring of a large graph with hubs is stored in so few
 _MOST_CLASSES = 64  # pinned beside an open zone
 
 
 class Zoning:
     """What it finds out about the graph serves every palette."""
 
-    def __init__(self, orders: Orders, settings: Settings, presets: Rows | None = None) -> None:
+    def __init__(self, orders: Orders, settings: Settings, demands: Demands | None = None) -> None:
         self._orders, self._graph, self._settings = orders, orders.graph, settings
-        self._presets = Presets(orders, presets)
+        self._presets = Presets(orders, demands or Demands())
+        self._search = Fewest(self._presets.merged, Effort(settings.effort))
         self._spare = settings.spare or 0
         self._names = options.METHODS[settings.method]
 
@@ -46,26 +55,43 @@ class Zoning:
             else:
                 palette = self.least_palette() if asked == "min" else int(asked)
             self._presets.require_within(palette)
-            trials, limit = (
-                _Trials(self._orders, self._settings, palette),
-                palette // (self._spare + 1),
-            )
-            whole = self._pin_all(trials, self._first_fits, limit)
+            trials = _Trials(self._orders, self._settings, palette)
+            is_roomy = self._is_roomy(palette)
+        names = self._names[:1] if is_roomy else self._names
+        if is_roomy:
+            self._around_hubs(trials, names)
+            if trials.bits < _SPARSE_BITS * self._graph.n:
+                return trials.finish(names)
+        with phase("order"):
+            limit = palette // (self._spare + 1)
+            whole = self._pin_all(trials, self._search.first_fits, limit)
             if is_tight := whole == math.inf:
                 self._pin_all(trials, self._searched(limit), limit)
-            if trials.best is None and palette < self.least_palette():
+            if trials.bits == math.inf and palette < self.least_palette():
                 raise self._too_small(palette)
+        # With not one color over, an open zone beside pinned ones has no room to be sparse.
+        has_room = bool(self._spare) or not is_tight or palette > count_of(self._fewest)
+        if not is_roomy:
+            self._around_hubs(trials, names, has_room=has_room)
+        with phase("budget"):
+            for classes in self._partial_colorings if has_room else ():
+                trials.follow(self._largest(classes, palette, trials), names[-1:])
+            if whole < 2 * trials.bits and not is_tight:
+                self._pin_all(trials, self._searched(limit), limit)
+            return trials.finish(names)
+
+    def _is_roomy(self, palette: int) -> bool:
+        """Whether a large graph has so many colors that other orders would save next to nothing."""
+        if self._graph.m < _LARGE or palette < 64 or self._names[0] != "degree":
+            return False
+        return palette >= 8 * (self._orders.degree.smallest_palette + self._spare)
+
+    def _around_hubs(self, trials: _Trials, names: Sequence[str], *, has_room: bool = True) -> None:
         with phase("budget"):
             # One zone gets every order, as it does without zones.
-            trials.consider(self._pinning(self._presets.fixed), self._names)
-            # With not one color over, an open zone beside pinned ones has no room to be sparse.
-            if self._spare or not is_tight or palette > count_of(self._fewest):
-                trials.follow(self._hubs(), self._names[:1])
-                for classes in self._partial_colorings:
-                    trials.follow(self._largest(classes, palette, trials), self._names[-1:])
-            if whole < 2 * trials.bits:
-                self._pin_all(trials, self._searched(limit), limit)
-            return trials.finish(self._names)
+            trials.consider(self._pinning(self._presets.fixed), names)
+            if has_room:
+                trials.follow(self._hubs(), names[:1])
 
     def least_palette(self) -> int:
         fewest = count_of(self._fewest)
@@ -80,49 +106,29 @@ class Zoning:
                     least = min(least, pinning.least_palette(self._names[-1]))
         return least
 
-    @cached_property
-    def _first_fits(self) -> list[U32]:
-        """By ascending degree, which gives the most uneven classes; by label, which gives a mesh
-        its pattern and puts presets first; and by descending degree.
-        """
-        merged = self._presets.merged
-        degrees = merged.graph.degrees
-        keys = degrees, np.zeros_like(degrees), degrees.max() - degrees
-        _ = merged.adjacency  # computed once, before the threads ask for it
-        return list(
-            parallel.map(lambda key: colorings.greedy(merged, colorings.ascending(key)), keys)
-        )
-
-    @cached_property
-    def _smallest_last(self) -> U32:
-        return colorings.greedy(self._presets.merged, inverse(self._presets.merged.peel.ranks))
-
-    @cached_property
+    @property
     def _clique(self) -> int:
-        return colorings.clique_size(self._presets.merged, count_of(self._smallest_last))
+        return len(self._search.clique)
 
     @cached_property
     def _fewest(self) -> U32:
-        merged = self._presets.merged
-        started = colorings.head_start(merged)
-        colors, enough, first_fits = self._smallest_last, self._clique, self._first_fits
-        return min(colorings.improved(merged, colors, enough, started), *first_fits, key=count_of)
+        return min(self._search.coloring(), *self._search.first_fits, key=count_of)
 
     @cached_property
     def _partial_colorings(self) -> list[U32]:
         """Colorings whose first classes are worth pinning: large ones, or that thin the core."""
-        found = self._first_fits[:1]
+        found = self._search.first_fits[:1]
         if self._spare:
-            found += [self._fewest, self._smallest_last, self._first_fits[2]]
+            found += [self._fewest, self._search.smallest_last, self._search.first_fits[2]]
         return [self._presets.spread(classes) for classes in found]
 
     def _searched(self, limit: int) -> Iterator[U32]:
         """The coloring with the fewest colors, and one made from it to be cheaper to store."""
         if limit >= self._clique and limit >= (fewest := count_of(self._fewest)):
             yield self._fewest
-            most = max(min(limit, count_of(self._first_fits[0])), fewest)
-            if (skewed := colorings.skewed(self._presets.merged, self._fewest, most)) is not None:
-                yield skewed
+            most = max(min(limit, count_of(self._search.first_fits[0])), fewest)
+            if (uneven := skewed(self._presets.merged, self._fewest, most)) is not None:
+                yield uneven
 
     def _pin_all(self, trials: _Trials, found: Iterable[U32], limit: int) -> float:
         """The fewest bits among those of these colorings that fit."""
@@ -135,7 +141,7 @@ class Zoning:
         for count in dict.fromkeys(math.ceil(share * self._graph.n) for share in _HUB_SHARES):
             chosen = presets.among(ranks < count)
             part, classes = presets.merged.induced(chosen), np.full(len(chosen), NONE)
-            classes[chosen] = colorings.greedy(part, colorings.ascending(part.graph.degrees))
+            classes[chosen] = first_fit(part, ascending(part.graph.degrees))
             yield self._pinning(presets.spread(classes))
 
     def _largest(self, classes: U32, palette: int, trials: _Trials) -> Iterator[Pinning]:
@@ -171,13 +177,20 @@ class Zoning:
         return PlanError(message)
 
 
+class _Trial(NamedTuple):
+    bits: float
+    pinning: Pinning
+    plan: Plan
+    names: Iterable[str]  # the orders that it has had
+
+
 class _Trials:
-    """The smallest plan so far."""
+    """The smallest plan so far, for each number of colors that one spends."""
 
     def __init__(self, orders: Orders, settings: Settings, palette: int) -> None:
         self._graph, self._coding, self._palette = orders.graph, settings.coding, palette
         self.bits = math.inf
-        self.best: tuple[Pinning, Plan, Iterable[str]] | None = None
+        self._best: dict[int, _Trial] = {}
 
     def consider(self, pinning: Pinning, names: Iterable[str]) -> float:
         """Its bits in the best of these orders; infinite if it does not fit or has no hope."""
@@ -188,9 +201,7 @@ class _Trials:
             if pinning.least_palette(name) <= self._palette:
                 plan = pinning.plan(self._palette, name)
                 least = min(least, bits := expected_bits(self._graph, plan, self._coding))
-                # A tie goes to the plan that leaves more choice.
-                if bits < self.bits or (bits == self.bits and pinning.has_open):
-                    self.best, self.bits = (pinning, plan, names), bits
+                self._note(_Trial(bits, pinning, plan, names))
         return least
 
     def follow(self, family: Iterable[Pinning], names: Iterable[str]) -> None:
@@ -202,9 +213,26 @@ class _Trials:
             last = bits
 
     def finish(self, names: Iterable[str]) -> Plan:
-        """Give the winner the orders that it has not had."""
-        assert self.best
-        pinning, _, tried = self.best
+        """Give the smallest the orders that it has not had, and then weigh bits against colors."""
+        _, pinning, _, tried = min(self._best.values(), key=lambda trial: trial.bits)
         if pinning.has_open:
             self.consider(pinning, [name for name in names if name not in tried])
-        return self.best[1]
+        fewest_first = [self._best[colors] for colors in sorted(self._best)]
+        whole_file = 0
+        if self.bits < (1 - _WORTH_COLORS) * fewest_first[0].bits:
+            whole_file = label_bits(self._graph) + _FRAME_BITS
+        return next(
+            trial.plan
+            for trial in fewest_first
+            if trial.bits - self.bits <= _WORTH_COLORS * (trial.bits + whole_file)
+        )
+
+    def _note(self, trial: _Trial) -> None:
+        self.bits = min(self.bits, trial.bits)
+        rival = self._best.get(colors := trial.pinning.colors_spent(self._palette))
+        # A tie goes to the plan that leaves more choice.
+        if not rival or (trial.bits, rival.pinning.has_open) < (rival.bits, trial.pinning.has_open):
+            self._best[colors] = trial
+        for more in [each for each in self._best if each > colors]:
+            if self._best[more].bits >= trial.bits:
+                del self._best[more]

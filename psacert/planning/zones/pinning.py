@@ -49,6 +49,9 @@ class Pinning:
             pinned, self._start * self._width + self._order(name).smallest_palette + self._width - 1
         )
 
+    def colors_spent(self, palette: int) -> int:
+        return palette if self.has_open else len(self._used) * self._width
+
     def surely_exceeds(self, bits: float, palette: int) -> bool:
         """Whether its pinned classes take more, or the conflicts of the shortest lists would."""
         if self.least_map_bits > bits:

@@ -6,31 +6,32 @@ coloring of that graph is, with its classes renamed, a coloring that keeps the p
 
 import numpy as np
 
-from psacert.errors import PlanError, option
+from psacert.errors import NoColoringError, PlanError, option
 from psacert.model import edges
-from psacert.model.coloring import NONE, Rows
+from psacert.model.coloring import NONE
 from psacert.model.graph import of_keys
 from psacert.runtime import memory
-from psacert.runtime.arrays import U32, Mask, distinct
-from psacert.search.colorings import count_of, largest_first
+from psacert.runtime.arrays import U32, Mask
+from psacert.search.demands import Demands, presets_of
+from psacert.search.greedy import count_of, largest_first
 from psacert.search.orders import Orders
 
 
 class Presets:
     """With no rows, the merged graph is the graph itself."""
 
-    def __init__(self, whole: Orders, rows: Rows | None) -> None:
+    def __init__(self, whole: Orders, demands: Demands) -> None:
+        rows = demands.preset
         self._graph = graph = whole.graph
         self.fixed = np.full(graph.n, NONE)  # each vertex's preset color
         self.merged = whole
         self.colors = np.empty(0, np.uint32)  # of the merged graph's first vertices
         if rows is None or not len(rows.vertices):
             return
-        self.fixed, twice = rows.by_vertex(graph.n)
-        if twice is not None:
-            both = " and ".join(map(str, np.unique(rows.colors[rows.vertices == twice])[:2]))
-            raise PlanError(f"vertex {graph.labels.show(twice)} is preset to both {both}")
-        self._check()
+        try:
+            self.fixed = presets_of(graph, demands)
+        except NoColoringError as error:
+            raise PlanError(str(error)) from None
         is_free = self.fixed == NONE
         self.colors = np.unique(rows.colors)
         count = len(self.colors)
@@ -44,7 +45,7 @@ class Presets:
         self._places[is_free] += np.arange(np.count_nonzero(is_free), dtype=np.uint32)
         joins = np.column_stack(np.triu_indices(count, 1)).astype(np.uint32)
         pairs = np.concatenate([self._places[graph.edges], joins])
-        keys = distinct(edges.directed_keys(pairs, ordered=False) >> np.uint64(1))
+        keys = edges.keys_of(pairs)
         self.merged = Orders(of_keys(np.arange(count_of(self._places)), keys))
 
     @property
@@ -83,13 +84,3 @@ class Presets:
         names[names == NONE] = free[: len(names) - len(self.colors)]
         result[given] = names[result[given]]
         return result[self._places]
-
-    def _check(self) -> None:
-        graph, show = self._graph, self._graph.labels.show
-        ends = self.fixed[pairs := graph.edges]
-        if len(clashes := np.flatnonzero((ends[:, 0] == ends[:, 1]) & (ends[:, 0] != NONE))):
-            u, v = pairs[clashes[0]]
-            raise PlanError(
-                f"the vertices {show(u)} and {show(v)} are neighbors, and both are preset to the "
-                f"color {self.fixed[u]}"
-            )

@@ -34,9 +34,9 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     collector.declare(n, source.name)
     layout = rows.Layout(comments=_IGNORED, tags="ea", bounds=(n, n))
     found = rows.scan_rest(source, line, layout, collector.add_rows).rows
-    if found < m:
+    if found < m and 2 * found != m:  # some files count each edge from both of its ends
         raise GraphError(f"{source.name} is cut short: it declares {m:,} edges and has {found:,}")
-    surplus = found not in (m, 2 * m)
+    surplus = found not in (m, 2 * m, m / 2)
     return Notes({}, [], [f"it declares {m:,} edges and has {found:,}"] if surplus else [])
 
 

@@ -138,6 +138,7 @@ cdef class Scanner:
     cdef Py_ssize_t columns[2]
     cdef Py_ssize_t width, widest
     cdef bint inline_comments, marked_rows, numeric, count_zeros, plain
+    cdef bint may_be_empty[2]
     cdef int64_t low
     cdef int64_t high[2]
     cdef bytes header_owner
@@ -160,6 +161,7 @@ cdef class Scanner:
         self.inline_comments = layout.numeric and "#" in layout.comments
         self.numeric, self.marked_rows = layout.numeric, layout.marked_rows
         self.count_zeros = layout.count_zeros
+        self.may_be_empty[0], self.may_be_empty[1] = layout.may_be_empty
         self.low = 1 if layout.bounds else INT64_MIN
         self.high[0], self.high[1] = layout.bounds or (INT64_MAX, INT64_MAX)
         self.header_owner = layout.header
@@ -278,10 +280,15 @@ cdef class Scanner:
                     words = True
                 if index > last and self.count_zeros:
                     zero = zero and is_zero(field)
+            elif index == self.columns[0] or index == self.columns[1]:
+                if self.may_be_empty[index == self.columns[1]]:
+                    ids[index == self.columns[1]] = field
             index += 1
             if not next_field(&at, end, self.delimiter):
                 break
-        if filled:
+        if not filled:
+            ids[0].start = NULL
+        else:
             if ids[0].start == NULL or ids[1].start == NULL:
                 return MISSING_ID
             if filled > self.width and self.widest < ANY_WIDTH:
@@ -301,7 +308,7 @@ cdef class Scanner:
         return ends_line(skip_blanks(at + self.header_size, end, 0), end)
 
     def integers(self, const uint8_t[::1] data, int64_t[::1] out):
-        """Returns a status, how far it got, and the tally. A row takes at least four bytes."""
+        """Returns a status, how far it got, and the tally. A row of integers takes four bytes."""
         cdef Text at = &data[0], end = at + data.shape[0], row = at
         cdef Tally tally = Tally(0, 0, 0, 0, 0, 0, 0)
         cdef Field ids[2]
@@ -354,7 +361,8 @@ cdef class Scanner:
                     status = NUL
                     continue
                 for side in range(2):
-                    tally.marked += self.starts[ids[side].start[0]] == COMMENT
+                    if ids[side].stop > ids[side].start:
+                        tally.marked += self.starts[ids[side].start[0]] == COMMENT
                     size += copy_field(ids[side], &blob[size])
                     offsets[2 * tally.rows + side + 1] = size
                 tally.rows += 1

@@ -35,6 +35,7 @@ class Layout(NamedTuple):
     tags: str = ""  # letters that may come before a row, as `e` does in DIMACS
     bounds: tuple[int, int] | None = None  # each column's ids must be integers from 1 to this
     count_zeros: bool = False
+    may_be_empty: tuple[bool, bool] = (False, False)  # each column's ids
 
 
 class Fault(NamedTuple):
@@ -77,7 +78,7 @@ def scan(blocks: Iterable[bytes], layout: Layout, keep: Keep, name: str) -> Tall
         ids = narrowed(values[: 2 * counts["rows"]])
         if status == _rows.NOT_INTEGER and not layout.bounds:
             blob = np.empty(len(block) + 1, np.uint8)
-            offsets = np.empty(most, np.int64)
+            offsets = np.empty(len(block) + 4 if any(layout.may_be_empty) else most, np.int64)
             status, used, counts = scanner.texts(block, blob, offsets)
             offsets = offsets[: 2 * counts["rows"] + 1]
             ids = Texts(blob[: offsets[-1]], offsets)

@@ -1,0 +1,87 @@
+"""Meets a receiver's wishes by the cheapest means that will do, or says what would."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from psacert.errors import NoColoringError, RecoveryError, TimeLimitError, option
+from psacert.model.certificate import Certificate
+from psacert.model.coloring import NONE
+from psacert.model.labels import IntegerLabels
+from psacert.model.palette import Names
+from psacert.recovery import greedy, listed, twins
+from psacert.recovery.listed import Solver, Stuck
+from psacert.recovery.wishes import Wishes
+from psacert.runtime.arrays import U32
+
+
+def within_lists(
+    certificate: Certificate, wishes: Wishes, solver: Solver | None, names: Names | None
+) -> U32:
+    if wishes.keep is None:
+        with suppress(RecoveryError):
+            return greedy.recover(certificate, wishes)
+    try:
+        return listed.recover(certificate, wishes, solver)
+    except (RecoveryError, TimeLimitError) as error:
+        advice = _advice(certificate, wishes, names)
+        if solver is None and not (isinstance(error, Stuck) and error.is_proven):
+            advice += f"; {option('solve', True)} decides whether the lists alone allow a coloring"
+        told = RecoveryError(error) if isinstance(error, Stuck) else error
+        told.args = (f"{error}; {advice}",)
+        told.__dict__.update(vertices=getattr(error, "vertices", ()))
+        raise told from None
+
+
+def beyond_lists(
+    certificate: Certificate,
+    wishes: Wishes,
+    solver: Solver | None,
+    names: Names | None,
+    fewest: bool,
+) -> U32:
+    """The certificate may have new vertices, whose lists are empty."""
+    has_new = not certificate.lists.lengths().all()
+    if wishes.keep is None and not has_new:
+        with suppress(RecoveryError):
+            return greedy.recover(certificate, wishes)
+    try:
+        start = _start(certificate, wishes)
+        return twins.recover(certificate, wishes, start, fewest=fewest, names=names)
+    except RecoveryError:
+        if solver and not has_new:
+            with suppress(RecoveryError):
+                return listed.recover(certificate, wishes, solver)
+        raise
+
+
+def _start(certificate: Certificate, wishes: Wishes) -> U32:
+    """The coloring to keep, or else the one that the receiver would have had before the change."""
+    if wishes.keep is not None:
+        return wishes.keep
+    lists, start = certificate.lists, np.full(certificate.n, NONE)
+    old = np.flatnonzero(lists.lengths()).astype(np.uint32)
+    start[old] = lists.colors[lists.offsets[old]]
+    pairs = np.searchsorted(old, certificate.conflict_edges).astype(np.uint32)
+    own = replace(
+        certificate,
+        labels=IntegerLabels(old.astype(np.int64)),
+        lists=lists.take(old),
+        conflict_edges=pairs,
+    )
+    with suppress(RecoveryError):
+        start[old] = greedy.recover(own, Wishes(wishes.pick, wishes.seed))
+    return start
+
+
+def _advice(certificate: Certificate, wishes: Wishes, names: Names | None) -> str:
+    try:
+        colors = beyond_lists(certificate, wishes._replace(limit=None), None, names, True)
+    except NoColoringError as error:
+        return f"no palette can help, since {str(error).partition(': ')[2]}"
+    needed = int(colors.max()) + 1
+    if names and needed > names.count:
+        more = f", with {needed - names.count:,} more names in {option('colors')}"
+        return f"{option('palette', needed)} would do{more}"
+    return f"{option('palette', needed)} would do, by letting vertices take idle colors"

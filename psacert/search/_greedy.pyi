@@ -1,0 +1,6 @@
+from psacert.runtime.arrays import I64, U32, U64
+
+def first_fit(starts: I64, neighbors: U32, order: U32, marks: U32, colors: U32) -> int: ...
+def by_saturation(
+    starts: I64, neighbors: U32, limit: int, states: U64, tops: U32, flags: U64, colors: U32
+) -> bool: ...

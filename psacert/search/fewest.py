@@ -1,0 +1,136 @@
+"""A plain coloring with as few colors as the search finds, and a clique to measure it against.
+
+After the greedy colorings, eviction and the memetic search take turns at one color fewer. Which
+suits a graph cannot be told beforehand, so they share the work until the memetic one wins.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+
+from psacert.model.coloring import NONE
+from psacert.runtime import parallel, progress
+from psacert.runtime.arrays import U32, Mask, inverse
+from psacert.search import cliques, memetic
+from psacert.search.eviction import Eviction
+from psacert.search.greedy import ascending, by_saturation, count_of, first_fit, largest_first
+from psacert.search.memetic import Memetic
+from psacert.search.orders import Orders
+from psacert.search.problem import Effort, Problem
+
+_WORK = 750_000_000
+_WORK_BY_SIZE = 400  # times the cube of its vertices: a small core is soon exhausted
+_TURN = 10_000_000
+_HANDICAP = 4  # on eviction's work, after the memetic search has won
+_WORK_BY_STRAY = 100_000  # a class that would take more than there is to dissolve is not tried
+_LARGE = 1 << 20  # edges
+_ONE_WORD = 63  # the most colors at which DSATUR is at its fastest
+_GENERATIONS = 300  # that the memetic search could have with all the work
+
+
+class Fewest:
+    def __init__(self, orders: Orders, effort: Effort) -> None:
+        self._orders, self._effort = orders, effort
+
+    @cached_property
+    def first_fits(self) -> list[U32]:
+        """By ascending degree, which gives the most uneven classes; by label, which gives a mesh
+        its pattern and puts presets first; and by descending degree.
+        """
+        orders, degrees = self._orders, self._orders.graph.degrees
+        keys = degrees, degrees.max(initial=0) - degrees
+        _ = orders.adjacency  # computed once, before the threads ask for it
+        upward, downward = parallel.map(lambda key: first_fit(orders, ascending(key)), keys)
+        return [upward, self._by_label, downward]
+
+    @cached_property
+    def smallest_last(self) -> U32:
+        return first_fit(self._orders, inverse(self._orders.peel.ranks))
+
+    @cached_property
+    def clique(self) -> U32:
+        return cliques.clique(self._orders, count_of(self.smallest_last), self._effort)
+
+    def coloring(self, enough: int = 0) -> U32:
+        """It stops at `enough` colors, or at the clique's. The colors run from 0, with no gap."""
+        started = self._head_start()
+        if count_of(colors := self.smallest_last) <= enough:
+            return colors
+        if count_of(colors) <= (enough := max(enough, len(self.clique))):
+            return colors
+        # Only the k-core can need more than k colors, so the search looks at nothing else.
+        core, members = self._core(enough)
+        if not started or core is not self._orders or count_of(colors) > _ONE_WORD:
+            started = partial(by_saturation, core, count_of(colors))
+        found = [largest_first(each[members]) for each in (colors, *self._rivals())]
+        if (saturated := started()) is not None:
+            found.insert(0, largest_first(saturated))
+            enough = max(enough, 3)  # DSATUR finds 2 wherever 2 will do
+        best = self._searched(core, min(found, key=_merit), enough)
+        start = np.full(len(members), NONE)
+        start[members] = best
+        if core is self._orders:
+            return start
+        return first_fit(self._orders, inverse(self._orders.peel.ranks), start)
+
+    def _rivals(self) -> list[U32]:
+        """On a large graph, only the order that is quick to follow earns its time."""
+        if self._orders.graph.m < _LARGE:
+            return self.first_fits
+        return [self._by_label]
+
+    @cached_property
+    def _by_label(self) -> U32:
+        return first_fit(self._orders, np.arange(self._orders.graph.n, dtype=np.uint32))
+
+    def _searched(self, core: Orders, best: U32, enough: int) -> U32:
+        n, key = core.graph.n, self._effort.key(0)
+        budget = self._effort.work(min(_WORK, _WORK_BY_SIZE * n**3))
+        if count_of(best) <= enough:
+            return best
+        rivals: list[Eviction | Memetic] = []
+        if memetic.suits(n, count_of(best)):
+            moves = max(budget // (1000 * _GENERATIONS), 2 * n)  # of about a microsecond each
+            rivals.append(crossing := Memetic(core.adjacency, best, moves, key))
+        left, handicap = budget, 1
+        with progress.counting(budget) as advance:
+            while (count := count_of(best) - 1) >= enough and left > 0:
+                progress.say(f"{count + 1:,} colors, at least {len(self.clique):,}")
+                start = np.where(best < count, best, NONE)
+                if np.count_nonzero(start == NONE) * _WORK_BY_STRAY > left and n > 1 << 16:
+                    break
+                searches = [Eviction(Problem.plain(core.adjacency, count), start, key), *rivals]
+                if rivals:
+                    crossing.aim_at(count)
+                while left > 0:
+                    search = searches[0]
+                    if rivals and crossing.spent < handicap * search.spent:
+                        search = crossing
+                    before, done = search.spent, search.run(min(_TURN, budget // 16 + 1))
+                    left -= (work := search.spent - before + 3 * n)
+                    advance(work)
+                    if done:
+                        best = largest_first(search.best)
+                        handicap = 1 if search is searches[0] else _HANDICAP
+                        break
+        return best
+
+    def _core(self, k: int) -> tuple[Orders, Mask]:
+        members = self._orders.core_numbers >= k
+        members |= np.count_nonzero(members) > 0.9 * len(members)  # not worth a copy
+        return self._orders.induced(members), members
+
+    def _head_start(self) -> Callable[[], U32 | None] | None:
+        """Where the search is likely to need the whole graph, start DSATUR on a spare thread."""
+        graph = self._orders.graph
+        if graph.m < _LARGE or np.mean(graph.degrees >= graph.m / graph.n) < 0.9:
+            return None
+        _ = self._orders.adjacency  # computed once, before the threads ask for it
+        return parallel.ahead(partial(by_saturation, self._orders, _ONE_WORD))
+
+
+def _merit(colors: U32) -> tuple[int, int]:
+    """Fewer colors, and then a smaller last class."""
+    sizes = np.bincount(colors)
+    return len(sizes), int(sizes.min(initial=len(colors)))

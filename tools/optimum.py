@@ -1,0 +1,56 @@
+"""The fewest moves that a change of a timetable takes, by SciPy's integer programming."""
+
+from __future__ import annotations
+
+import lzma
+import random
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy import optimize, sparse
+
+
+def students_of(path: Path) -> list[list[int]]:
+    """From one of Carter, Laporte and Lee's files, with a student's exams on each row."""
+    rows = lzma.decompress(path.read_bytes()).decode().splitlines()
+    return [list(map(int, row.split())) for row in rows if row.strip()]
+
+
+def with_more_exams(students: Sequence[list[int]], count: int, seed: int) -> list[list[int]]:
+    """So many students add an exam each."""
+    rng, changed = random.Random(seed), list(students)
+    exams = sorted({exam for row in students for exam in row})
+    for index in rng.sample(range(len(students)), count):
+        changed[index] = sorted({*changed[index], rng.choice(exams)})
+    return changed
+
+
+def fewest_moves(
+    cliques: Sequence[Collection[int]],
+    old: Mapping[int, int],
+    colors: Sequence[int],
+    seconds: float,
+) -> tuple[int, bool]:
+    """A lower bound, and whether it is the optimum. The cliques cover every edge."""
+    place = {vertex: index for index, vertex in enumerate(old)}
+    groups = [
+        [place[v] for v in clique] for clique in set(map(frozenset, cliques)) if len(clique) > 1
+    ]
+    n, k = len(place), len(colors)
+    members = sparse.lil_array((len(groups), n))
+    for index, group in enumerate(groups):
+        members[index, group] = 1
+    stays = np.array([[old[vertex] == color for color in colors] for vertex in old], float)
+    result = optimize.milp(
+        -stays.ravel(),
+        constraints=[
+            optimize.LinearConstraint(sparse.kron(sparse.eye(n), np.ones((1, k))), 1, 1),
+            optimize.LinearConstraint(sparse.kron(members, sparse.eye(k)), 0, 1),
+        ],
+        integrality=np.ones(n * k),
+        bounds=optimize.Bounds(0, 1),
+        options={"time_limit": seconds, "mip_rel_gap": 0},
+    )
+    bound = getattr(result, "mip_dual_bound", None)
+    return (0 if bound is None else int(np.ceil(n + bound - 1e-6))), result.status == 0
