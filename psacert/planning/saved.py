@@ -47,7 +47,7 @@ def _refitted(plan: Plan, zones: Zones, graph: Graph) -> Plan:
     preset = inside & pinned
     is_ours = (
         np.count_nonzero(~zones.is_pinned) <= 1
-        and (not preset.any() or (zones.spare is None and plan.budgets[preset].max() == 1))
+        and (zones.spare is None or not preset.any())
         and plan.ranks[pinned].max(initial=0) <= plan.ranks[~pinned].min(initial=graph.n)
         and plan.budgets.min() > (zones.spare or 0)
     )
@@ -58,7 +58,8 @@ def _refitted(plan: Plan, zones: Zones, graph: Graph) -> Plan:
         raise PlanError("the plan pins two neighbors to one zone; plan again")
     exposure, bound = np.zeros(graph.n, np.uint32), 0.0
     if inside.any():
-        part, lengths = graph.induced(inside), plan.budgets[inside]
+        # However long a pinned list is, its vertex takes one color from a later neighbor.
+        part, lengths = graph.induced(inside), np.where(preset, np.uint32(1), plan.budgets)[inside]
         order = presets_first(part, "", stable_ranks(plan.ranks[inside]), preset[inside])
         if order.smallest_palette + (zones.spare or 0) > size:
             raise PlanError(f"the plan's open zone of {size} colors is too small for its own order")
