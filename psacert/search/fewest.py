@@ -23,7 +23,9 @@ _WORK = 750_000_000
 _WORK_BY_SIZE = 400  # times the cube of its vertices: a small core is soon exhausted
 _TURN = 10_000_000
 _HANDICAP = 4  # on eviction's work, after the memetic search has won
-_WORK_BY_STRAY = 100_000  # a class that would take more than there is to dissolve is not tried
+_OUT_OF_CACHE = 1 << 17  # vertices
+_MISS = 8  # how much longer a step takes there
+_WORK_BY_STRAY = 50_000  # a class that would take more than there is to dissolve is not tried
 _LARGE = 1 << 20  # edges
 _ONE_WORD = 63  # the most colors at which DSATUR is at its fastest
 _GENERATIONS = 300  # that the memetic search could have with all the work
@@ -87,6 +89,8 @@ class Fewest:
     def _searched(self, core: Orders, best: U32, enough: int) -> U32:
         n, key = core.graph.n, self._effort.key(0)
         budget = self._effort.work(min(_WORK, _WORK_BY_SIZE * n**3))
+        if n > _OUT_OF_CACHE:
+            budget //= _MISS
         if count_of(best) <= enough:
             return best
         rivals: list[Eviction | Memetic] = []
@@ -98,7 +102,7 @@ class Fewest:
             while (count := count_of(best) - 1) >= enough and left > 0:
                 progress.say(f"{count + 1:,} colors, at least {len(self.clique):,}")
                 start = np.where(best < count, best, NONE)
-                if np.count_nonzero(start == NONE) * _WORK_BY_STRAY > left and n > 1 << 16:
+                if np.count_nonzero(start == NONE) * _WORK_BY_STRAY > left and n > _OUT_OF_CACHE:
                     break
                 searches = [Eviction(Problem.plain(core.adjacency, count), start, key), *rivals]
                 if rivals:

@@ -91,7 +91,7 @@ class Zoning:
             # One zone gets every order, as it does without zones.
             trials.consider(self._pinning(self._presets.fixed), names)
             if has_room:
-                trials.follow(self._hubs(), names[:1])
+                trials.follow(self._hubs(trials.palette), names[:1])
 
     def least_palette(self) -> int:
         fewest = count_of(self._fewest)
@@ -136,17 +136,26 @@ class Zoning:
         bits = (trials.consider(self._pinning(each), self._names[-1:]) for each in fitting)
         return min(bits, default=math.inf)
 
-    def _hubs(self) -> Iterator[Pinning]:
+    def _hubs(self, palette: int) -> Iterator[Pinning]:
         ranks, presets = self._orders.degree.ranks, self._presets
         for count in dict.fromkeys(math.ceil(share * self._graph.n) for share in _HUB_SHARES):
             chosen = presets.among(ranks < count)
             part, classes = presets.merged.induced(chosen), np.full(len(chosen), NONE)
             classes[chosen] = first_fit(part, ascending(part.graph.degrees))
+            if self._spare and count_of(classes[chosen]) > self._most_classes(palette):
+                return
             yield self._pinning(presets.spread(classes))
+
+    def _most_classes(self, palette: int) -> int:
+        """Beside an open zone. Each takes S + 1 colors, and at most one vertex out of a clique."""
+        most = palette // (self._spare + 1) - 1
+        if self._spare and self._graph.max_degree + 1 + self._spare * (most + 1) > palette:
+            return min(most, (palette - self._clique) // self._spare - 1)
+        return most
 
     def _largest(self, classes: U32, palette: int, trials: _Trials) -> Iterator[Pinning]:
         """From the most classes that leave the rest room, down to one."""
-        most = min(count_of(classes) - 1, palette // (self._spare + 1) - 1, _MOST_CLASSES)
+        most = min(count_of(classes) - 1, self._most_classes(palette), _MOST_CLASSES)
         count, fixed = most, self._presets.fixed
         while count > 0:
             pinning = self._pinning(np.where(classes < count, classes, fixed))
@@ -188,18 +197,18 @@ class _Trials:
     """The smallest plan so far, for each number of colors that one spends."""
 
     def __init__(self, orders: Orders, settings: Settings, palette: int) -> None:
-        self._graph, self._coding, self._palette = orders.graph, settings.coding, palette
+        self._graph, self._coding, self.palette = orders.graph, settings.coding, palette
         self.bits = math.inf
         self._best: dict[int, _Trial] = {}
 
     def consider(self, pinning: Pinning, names: Iterable[str]) -> float:
         """Its bits in the best of these orders; infinite if it does not fit or has no hope."""
         least = math.inf
-        if pinning.has_open and pinning.surely_exceeds(self.bits, self._palette):
+        if pinning.has_open and pinning.surely_exceeds(self.bits, self.palette):
             return least
         for name in names:
-            if pinning.least_palette(name) <= self._palette:
-                plan = pinning.plan(self._palette, name)
+            if pinning.least_palette(name) <= self.palette:
+                plan = pinning.plan(self.palette, name)
                 least = min(least, bits := expected_bits(self._graph, plan, self._coding))
                 self._note(_Trial(bits, pinning, plan, names))
         return least
@@ -229,7 +238,7 @@ class _Trials:
 
     def _note(self, trial: _Trial) -> None:
         self.bits = min(self.bits, trial.bits)
-        rival = self._best.get(colors := trial.pinning.colors_spent(self._palette))
+        rival = self._best.get(colors := trial.pinning.colors_spent(self.palette))
         # A tie goes to the plan that leaves more choice.
         if not rival or (trial.bits, rival.pinning.has_open) < (rival.bits, trial.pinning.has_open):
             self._best[colors] = trial
