@@ -191,9 +191,9 @@ class Stream:
             node = 2 * node + self.bit(model, "tree", node)
         size = node - 128
         need(size <= 64, "stream-width")
-        return self.number_of_size(size, *model)
+        return self.sized(size, *model)
 
-    def number_of_size(self, size: int, *model: object) -> int:
+    def sized(self, size: int, *model: object) -> int:
         value, left = min(size, 1), size - 1
         while left > 0 and value < 4:
             value, left = 2 * value + self.bit(model, "leading", size, value), left - 1
@@ -379,6 +379,8 @@ def decode(data: bytes, limit: int = 10**7) -> Content:
         lengths = read_lengths(payload, h)
     else:
         lengths, content["zoning"] = read_zoned(codec, payload, h, h.get("seed"))
+    if 130 in sections:
+        content |= read_presets_section(*sections[130], n)
     if kind == "plan":
         order = read_packed(sections[5][1], n, width(n))
         need(sorted(order) == list(range(n)), "order-permutation")
@@ -464,7 +466,7 @@ def read_table(table: bytes, count: int, listed: int, q: int) -> tuple[list[Zone
     for _ in range(count):
         z = stream.number("step")
         start = end + (-(z + 1) // 2 if z % 2 else z // 2)
-        size = 1 + stream.number("size")
+        size = 1 + stream.number("extent")
         end = start + size
         kinds.append(stream.number("kinds"))
         zones.append({"start": start, "size": size, "pinned": kinds[-1] == 0})
@@ -490,7 +492,7 @@ def read_map(payload: bytes, n: int, y: int) -> list[int]:
         model, size = ("map", min(last, a), min(before, b)), 0
         while size < (y - 1).bit_length() and stream.bit(model, "tree", size + 1):
             size += 1
-        before, last = last, stream.number_of_size(size, *model)
+        before, last = last, stream.sized(size, *model)
         symbols.append(last)
     stream.finish()
     return symbols
@@ -512,6 +514,20 @@ def read_zones_section(codec: int, payload: bytes, h: dict[str, Any], runs: list
     except Refused:
         return {}
     return {"zoning": zoning} if lengths == runs else {}
+
+
+# 14. Presets
+def read_presets_section(codec: int, payload: bytes, n: int) -> Content:
+    """Return what a section of type 130 adds to the content: nothing, unless it counts."""
+    source = Cursor(payload, "varint")
+    try:
+        count = source.varint()
+        if codec != 1 or not 1 <= count <= n:
+            return {}
+        vertices = read_integers(payload[source.at :], count)
+    except Refused:
+        return {}
+    return {"presets": vertices} if all(0 <= v < n for v in vertices) else {}
 
 
 if __name__ == "__main__":
