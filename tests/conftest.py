@@ -1,5 +1,7 @@
 import gc
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import hypothesis
@@ -53,6 +55,21 @@ def hard():
     if not os.environ.get("PSACERT_HARD"):
         pytest.skip("PSACERT_HARD does not name the folder of public hard graphs")
     return Path(os.environ["PSACERT_HARD"])
+
+
+@pytest.fixture(scope="session")
+def release_2():
+    """Runs the command line of psacert 1.1."""
+    if not os.environ.get("PSACERT_1_1"):
+        pytest.skip("PSACERT_1_1 does not name a folder with a build of psacert 1.1")
+    folder = os.environ["PSACERT_1_1"]
+
+    def call(*arguments, data):
+        command = [sys.executable, "-m", "psacert", *map(str, arguments)]
+        return subprocess.run(command, cwd=folder, input=data, capture_output=True)
+
+    assert call("--version", data=b"").stdout == b"psacert 1.1.0\n"
+    return call
 
 
 @pytest.fixture(scope="session")

@@ -341,7 +341,7 @@ def test_agree_on_mutated_zoned_files(seed):
 
 @pytest.mark.parametrize(("count", "size"), [(2**16, 2), (2**16 + 1, 4)])
 def test_agree_on_the_widest_symbols(count, size):
-    """These take 65,536 vertices, which is too many for a vector."""
+    """Both sides of the step from 2 bytes to 4, of which the vectors have only the second."""
     symbols = [count - 1, *[0] * (count - 2), 256]
     layout = zoned_writer.Layout(0, [(1, 2, count - 1), (0, 1, 0)], [2] * (count - 1), 1, symbols)
     vertices, budgets = list(range(count)), [1] + [2] * (count - 1)
@@ -351,6 +351,35 @@ def test_agree_on_the_widest_symbols(count, size):
     found = by_reference(data, limit=10**6)
     assert found == by_package(data)
     assert found[2] == budgets
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_package_samples_an_open_zone_inside_a_pinned_one(seed):
+    """Vertices 0 to 2 have the colors 0 to 9, vertex 3 has 10, and the rest draw from 2 to 8."""
+    rng = random.Random(seed)
+    pinned, inner = zoned_writer.pinned_zone, zoned_writer.open_zone(2, 7)
+    zones, vertex_zones = [pinned(0, 10), pinned(10, 1), inner], [0, 0, 0, 1, *[2] * 8]
+    edges = [(0, 3), *((u, v) for v in range(4, 12) for u in {3, v % 3, v - 1})]
+    budgets = [10, 10, 10, 1, *(2 + v % 2 for v in range(8))]
+    parts = list(range(12)), edges, budgets, [0, 1, 2, 3, *rng.sample(range(4, 12), 8)], 11
+    zoning = {"zones": zones, "vertex_zones": vertex_zones}
+    bound = zoned_writer.failure_bound(zoned_writer.plan(*parts, **zoning), edges)
+    assert 0 < bound < 1
+    saved = zoned_writer.draft(zoned_writer.plan(*parts, **zoning, failure_bound=bound)).write()
+
+    certificate = psacert.sample(edges, psacert.loads(saved), seed=seed)
+    for coding in ["paper", "compact"]:
+        data = psacert.dumps(certificate, coding=coding)
+        report, content = psacert.verify(data, edges), reference_decoder.decode(data)
+        assert {"seed", "zones", "graph"} <= set(report["checks"])
+        assert report["promised_spare"] is None
+        assert report["failure_bound"] == content["header"]["failure_bound"] == pytest.approx(bound)
+        attempt = content["header"]["attempt"]
+        again = zoned_writer.certificate(*parts, **zoning, seed=seed, attempt=attempt)
+        assert content["lists"] == again["lists"]
+        assert content["conflict_edges"] == again["conflict_edges"]
+        colors = reference_decoder.recover(content)
+        assert all(colors[u] != colors[v] for u, v in edges)
 
 
 @pytest.mark.parametrize("content", [writer.BASE, writer.BASE_PLAN], ids=["certificate", "plan"])

@@ -1,5 +1,6 @@
 """The package and the reference decoder against the committed vectors and FORMAT.md's own text."""
 
+import hashlib
 import json
 import re
 import subprocess
@@ -20,7 +21,7 @@ MANIFEST = json.loads(
     (VECTORS / "manifest.json").read_text(encoding="utf-8"),
     object_hook=lambda item: int(item["int"]) if "int" in item else item,
 )
-VALID, INVALID = MANIFEST["valid"], MANIFEST["invalid"]
+VALID, LARGE, INVALID = MANIFEST["valid"], MANIFEST["large"], MANIFEST["invalid"]
 CERTIFICATES = [vector for vector in VALID if vector["content"]["kind"] == "certificate"]
 # An index has no space before its bracket, and a link has its target after it.
 RULES = sorted(set(re.findall(r"\s\[([a-z0-9-]+)\](?!\()", FORMAT)))
@@ -61,6 +62,16 @@ def printed(heading):
     """Return the bytes in the first block after this heading of FORMAT.md."""
     lines = FORMAT.split(heading)[1].split("```")[1].splitlines()
     return bytes.fromhex("".join(line.split("  ")[0] for line in lines))
+
+
+def digests(lists, coloring):
+    """Return the digests of a large vector, as the manifest describes them."""
+
+    def digest(rows):
+        text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+        return hashlib.sha256(text.encode("ascii")).hexdigest()
+
+    return {"lists": digest(lists), "coloring": digest([color] for color in coloring)}
 
 
 def run_reference(*arguments):
@@ -143,6 +154,31 @@ def test_certificate_is_true_of_its_graph(vector):
         ]
 
 
+@each(LARGE)
+def test_reference_reads_large(vector):
+    content, edges = reference_decoder.decode(read(vector)), vector["edges"]
+    lists, colors = content["lists"], reference_decoder.recover(content)
+    assert content["header"] == vector["header"]
+    assert list(map(list, content["conflict_edges"])) == vector["conflict_edges"]
+    assert digests(lists, colors) == vector["sha256"]
+
+    conflicts = [[u, v] for u, v in edges if set(lists[u]) & set(lists[v])]
+    assert list(map(sorted, vector["conflict_edges"])) == conflicts
+    assert all(colors[u] != colors[v] for u, v in edges)
+    fingerprint = reference_decoder.fingerprint(content["labels"], edges)
+    assert vector["header"]["fingerprint"] == fingerprint
+
+
+@each(LARGE)
+def test_package_reads_large(vector):
+    value = psacert.loads(read(vector))
+    lists, colors = [own.tolist() for own in value.lists], psacert.recover(value).array.tolist()
+    assert value.labels.tolist() == list(range(vector["header"]["n"]))
+    assert value.conflict_edges.tolist() == vector["conflict_edges"]
+    assert digests(lists, colors) == vector["sha256"]
+    assert psacert.verify(value)
+
+
 @each(INVALID)
 def test_reference_refuses(vector):
     with pytest.raises(reference_decoder.Refused) as caught:
@@ -185,7 +221,7 @@ def test_classes_are_those_of_section_10():
 
 def test_every_file_is_in_the_manifest():
     files = [path.relative_to(VECTORS).as_posix() for path in VECTORS.glob("*/*")]
-    assert sorted(files) == sorted(vector["file"] for vector in VALID + INVALID)
+    assert sorted(files) == sorted(vector["file"] for vector in VALID + LARGE + INVALID)
 
 
 def test_package_writes_the_example_of_section_12():

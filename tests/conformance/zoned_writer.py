@@ -1,16 +1,18 @@
-"""The writer's part for section 13 of FORMAT.md, also made from that text alone.
+"""The writer's part for sections 13 and 14 of FORMAT.md, also made from that text alone.
 
 `certificate` and `plan` build zoned content in the shape that the reference decoder returns.
 `layout` chooses its symbols, `draft` codes it, and `broken` breaks one rule.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from math import comb
 
 from spec.reference_decoder import draw_list
 from tests.conformance import writer
 from tests.conformance.writer import LENGTHS, LISTS
 
-ZONES = 129
+ZONES, PRESETS = 129, 130
 ZONED, ZONED_ZSTD = 3, 4
 
 
@@ -70,7 +72,7 @@ class Layout:
         stream, end = writer.Stream(), 0
         for start, size, k in self.rows:
             stream.number("step", max(2 * (start - end), 2 * (end - start) - 1))
-            stream.number("size", size - 1)
+            stream.number("extent", size - 1)
             stream.number("kinds", k)
             end = start + size
         for length in self.lengths:
@@ -140,6 +142,12 @@ def draft(content, rng=None, *, codec=None, payload=None, **codecs):
     return writer.draft(content, rng, lists="seeded", **codecs).section(LENGTHS, codec, payload)
 
 
+def presets(vertices, count=None, varint_size=1):
+    """Return a payload of `presets`. `count` replaces the right P."""
+    count = len(vertices) if count is None else count
+    return writer.varint(count, varint_size) + writer.integers(vertices)
+
+
 def example(make):
     """Return the content of section 13's example, or of its plan."""
     graph = [1, 2, 3, 4, 5], [(0, 1), (0, 2), (1, 2), (2, 3), (2, 4)]
@@ -150,6 +158,23 @@ def example(make):
 
 
 EXAMPLE, EXAMPLE_PLAN = example(certificate), example(plan)
+
+
+def failure_bound(content, edges):
+    """Return section 13's bound for a plan with no promise."""
+    zoning, rank = content["zoning"], {v: place for place, v in enumerate(content["order"])}
+    zones = [zoning["zones"][number] for number in zoning["vertex_zones"]]
+    earlier = Counter(
+        max(edge, key=rank.get)
+        for edge in edges
+        if max(zones[v]["start"] for v in edge)
+        < min(zones[v]["start"] + zones[v]["size"] for v in edge)
+    )
+    return sum(
+        comb(earlier[v], length) / comb(zones[v]["size"], length)
+        for v, length in enumerate(content["budgets"])
+        if not zones[v]["pinned"]
+    )
 
 
 def broken(rule):
