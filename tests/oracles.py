@@ -41,6 +41,21 @@ def greedy(network, order, lists):
     return colors
 
 
+def solutions(network, lists, partial=()):
+    """Every proper coloring from these lists, by backtracking."""
+    colors = dict(partial)
+    if len(colors) == len(lists):
+        yield colors
+        return
+    v = max((v for v in lists if v not in colors), key=lambda v: network.degree[v])
+    for color in sorted(set(lists[v]) - {colors.get(u) for u in network[v]}):
+        yield from solutions(network, lists, colors | {v: color})
+
+
+def solution(network, lists):
+    return next(solutions(network, lists), None)
+
+
 def is_proper(edges, colors):
     return all(colors[u] != colors[v] for u, v in edges if u != v)
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import lzma
 import random
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,11 @@ def students_of(path: Path) -> list[list[int]]:
     return [list(map(int, row.split())) for row in rows if row.strip()]
 
 
+def clashes(students: Sequence[list[int]]) -> list[tuple[int, int]]:
+    """With loops, so that an exam that clashes with none is a vertex too."""
+    return sorted({(a, b) for row in students for a in row for b in row if a <= b})
+
+
 def with_more_exams(students: Sequence[list[int]], count: int, seed: int) -> list[list[int]]:
     """So many students add an exam each."""
     rng, changed = random.Random(seed), list(students)
@@ -27,16 +34,11 @@ def with_more_exams(students: Sequence[list[int]], count: int, seed: int) -> lis
 
 
 def fewest_moves(
-    cliques: Sequence[Collection[int]],
-    old: Mapping[int, int],
-    colors: Sequence[int],
-    seconds: float,
+    edges: Sequence[tuple[int, int]], old: Mapping[int, int], colors: Sequence[int], seconds: float
 ) -> tuple[int, bool]:
-    """A lower bound, and whether it is the optimum. The cliques cover every edge."""
+    """A lower bound, and whether it is the optimum."""
     place = {vertex: index for index, vertex in enumerate(old)}
-    groups = [
-        [place[v] for v in clique] for clique in set(map(frozenset, cliques)) if len(clique) > 1
-    ]
+    groups = [[place[v] for v in clique] for clique in _covering(edges)]
     n, k = len(place), len(colors)
     members = sparse.lil_array((len(groups), n))
     for index, group in enumerate(groups):
@@ -54,3 +56,22 @@ def fewest_moves(
     )
     bound = getattr(result, "mip_dual_bound", None)
     return (0 if bound is None else int(np.ceil(n + bound - 1e-6))), result.status == 0
+
+
+def _covering(edges: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """Maximal cliques that cover every edge. They make far fewer and tighter rows than edges do."""
+    left, cliques = {(a, b) for a, b in edges if a != b}, []
+    around = defaultdict(set)
+    for a, b in left:
+        around[a].add(b)
+        around[b].add(a)
+    for a, b in sorted(left):
+        if (a, b) in left:
+            clique, common = [a, b], around[a] & around[b]
+            while common:
+                gains = {v: sum((min(u, v), max(u, v)) in left for u in clique) for v in common}
+                clique.append(max(sorted(common), key=gains.__getitem__))
+                common &= around[clique[-1]]
+            left -= set(combinations(sorted(clique), 2))
+            cliques.append(clique)
+    return cliques

@@ -14,7 +14,7 @@ from psacert.model.coloring import NONE
 from psacert.model.labels import Labels
 from psacert.recovery import solver
 from psacert.recovery.part import Part
-from psacert.runtime import memory
+from psacert.runtime import memory, progress
 from psacert.runtime.arrays import U32, U64, Array, Mask, offsets_of
 from psacert.search.demands import listed
 
@@ -25,6 +25,7 @@ _BYTES_PER_VARIABLE = 400
 def solve(labels: Labels, seconds: float, limit: int, part: Part, colors: U32) -> U32:
     """Complete a partial coloring of the part."""
     deadline, region, is_whole = monotonic() + seconds, colors == NONE, False
+    progress.say("solving")
     with solver.started() as ask:
         while not is_whole and (left := deadline - monotonic()) > 0:
             region, is_whole = _grown(region, part.pairs)

@@ -59,8 +59,6 @@ def _completed(
     solver: Solver | None,
 ) -> U32:
     if (blocked := _blocked(certificate, wishes)) is None:
-        if wishes.are_none and solver is None:  # a plain recovery is the format's, and no more
-            return greedy.recover(certificate)
         colors = repair.completed(part.problem, colors, home, Effort(seed=wishes.seed))
     if NONE not in colors:
         return colors

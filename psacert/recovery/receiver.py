@@ -23,6 +23,8 @@ def within_lists(
         with suppress(RecoveryError):
             return greedy.recover(certificate, wishes)
     try:
+        if wishes.are_none and solver is None:  # a plain recovery is the format's, and no more
+            return greedy.recover(certificate)
         return listed.recover(certificate, wishes, solver)
     except (RecoveryError, TimeLimitError) as error:
         advice = _advice(certificate, wishes, names)

@@ -18,6 +18,8 @@ _BATCH = 1 << 16
 
 def as_data(value: Certificate | Plan) -> Report:
     content = {"palette": value.palette, "labels": value.labels.tolist()}
+    if value.presets is not None:
+        content["presets"] = value.presets.tolist()
     if isinstance(value, Plan):
         return content | {key: array.tolist() for key, array in _plan_arrays(value).items()}
     lists = _split(value.lists, value.lists.offsets)
@@ -28,6 +30,8 @@ def json_chunks(value: Certificate | Plan) -> Iterator[bytes]:
     """`export` as JSON, a batch at a time: as Python objects it would take ten times the memory."""
     labels = map(value.labels.tolist, parallel.spans(value.n, _BATCH))
     arrays = {"labels": _joined(labels)}
+    if value.presets is not None:
+        arrays["presets"] = _items(value.presets)
     if isinstance(value, Plan):
         arrays |= {key: _items(array) for key, array in _plan_arrays(value).items()}
     else:

@@ -9,6 +9,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import psacert
@@ -131,3 +132,29 @@ def test_the_bar_shows_how_much_is_read(here):
 def test_plan_keeps_to_the_memory_limit(edge_file):
     flags = ("--palette", 10**8, "--alpha", 1e9, "--max-memory", "200M")
     assert "over the limit of 200.0 MiB" in error("plan", edge_file, *flags)
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("color dense.edges --effort 1000 -o out", b" colors, at least "),
+        ("decode wide.psac --withdraw 29 --solve --time-limit 600", b"solving"),
+    ],
+)
+def test_ctrl_c_stops_a_search(here, terminal, command, shown):
+    device, screen = terminal
+    nx.write_edgelist(nx.gnp_random_graph(300, 0.5, seed=1), "dense.edges", data=False)
+    Path("wide.psac").write_bytes(psacert.encode(nx.complete_graph(30), alpha=99))
+    with subprocess.Popen(
+        [*PSACERT, *command.split()],
+        stdout=subprocess.PIPE,
+        stderr=device,
+        env=os.environ | {"TERM": "xterm"},
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        wait_for(lambda: shown in screen())
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate(timeout=30)[0] == b""
+    assert process.returncode == 130
+    assert sorted(os.listdir()) == ["dense.edges", "wide.psac"]

@@ -73,7 +73,7 @@ def zones_by_vertex(content):
 def assert_same_report(data):
     content, report = reference_decoder.decode(data), psacert.info(data)
     zoning = zoning_of(content)
-    assert report["zones"] == len(zoning["zones"]), data.hex()
+    assert report["zones"] == (len(zoning["zones"]) if "zoning" in content else None), data.hex()
     assert report["pinned"] == sum(zones_by_vertex(content)[1]), data.hex()
     assert report["promised_spare"] == (zoning["promise"] - 1 if zoning["promise"] else None)
 

@@ -107,7 +107,7 @@ def test_package_reads(vector):
 
 @each(VALID)
 def test_package_reports_the_zones(vector):
-    zoning, wanted = vector["content"].get("zoning"), (1, 0, None)
+    zoning, wanted = vector["content"].get("zoning"), (None, 0, None)
     if zoning:
         pinned = sum(zoning["zones"][number]["pinned"] for number in zoning["vertex_zones"])
         wanted = len(zoning["zones"]), pinned, zoning["promise"] - 1 if zoning["promise"] else None

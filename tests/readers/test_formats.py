@@ -155,7 +155,7 @@ def test_stored_zeros_are_edges_and_are_reported():
         ("0,1,2\n0,1,0\n1,0,0\n0,0,0\n", "matrix", "header=True"),
         (",a,b\nc,0,1\nd,1,0\n", "matrix", "different names"),
         ("<a> <p> <b> .\n<a> <p> .\n", None, "line 2"),
-        ("p edge 3 2\ne 1 2\n", None, "cut short"),
+        ("p edge 3 3\ne 1 2\n", None, "cut short"),
         ("p edge 3 1\ne 0 2\n", None, "line 2"),
         ("p cnf 3 1\n1 2 0\n", None, "not a graph"),
         ("3 2\n2\n1 3\n", "metis", "cut short"),

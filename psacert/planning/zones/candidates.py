@@ -123,12 +123,13 @@ class Zoning:
         return [self._presets.spread(classes) for classes in found]
 
     def _searched(self, limit: int) -> Iterator[U32]:
-        """The coloring with the fewest colors, and one made from it to be cheaper to store."""
+        """The coloring with the fewest colors, and some made from it to be cheaper to store."""
         if limit >= self._clique and limit >= (fewest := count_of(self._fewest)):
             yield self._fewest
             most = max(min(limit, count_of(self._search.first_fits[0])), fewest)
-            if (uneven := skewed(self._presets.merged, self._fewest, most)) is not None:
-                yield uneven
+            for count in sorted({fewest, min(fewest + 1, most), most}):
+                if (uneven := skewed(self._presets.merged, self._fewest, count)) is not None:
+                    yield uneven
 
     def _pin_all(self, trials: _Trials, found: Iterable[U32], limit: int) -> float:
         """The fewest bits among those of these colorings that fit."""

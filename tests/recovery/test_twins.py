@@ -1,0 +1,110 @@
+import random
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import psacert
+from tests import oracles
+
+KINDS = [
+    {},
+    {"palette": "min"},
+    {"best": True},
+    {"zones": True},
+    {"zones": True, "palette": "min"},
+    {"zones": True, "palette": "min", "coding": "paper"},
+    {"spare": 1, "palette": "min"},
+    {"preset": {0: 2}, "palette": "min"},
+]
+
+
+def passes(certificate, coloring, changes):
+    try:
+        return bool(psacert.verify(certificate, coloring=coloring, **changes))
+    except psacert.VerificationError:
+        return False
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=str)
+@pytest.mark.parametrize("seed", range(3))
+def test_changes_pile_up(kind, seed):
+    rng, verdicts = random.Random(seed), Counter()
+    network = nx.gnp_random_graph(30, 0.1 + 0.15 * seed, seed=seed)
+    certificate = psacert.loads(psacert.encode(network, seed=seed, **kind))
+    coloring, preset = psacert.decode(certificate), kind.get("preset", {})
+    added, withdraw, avoid = [], [], []
+    for _ in range(20):
+        vertices = list(network)
+        added += [tuple(rng.sample(vertices, 2)) for _ in range(rng.randrange(4))]
+        if rng.random() < 0.4:
+            added += [(-len(network), v) for v in rng.sample(vertices, 3)]
+        if (color := coloring[rng.choice(vertices)]) not in preset.values() and rng.random() < 0.3:
+            withdraw.append(color)
+        if (v := rng.choice(vertices)) not in preset:
+            avoid.append((v, coloring[v]))
+        network.add_edges_from(added)
+        palette = rng.choice(["min", 500])
+        changes = {"add_edges": added, "withdraw": withdraw, "avoid": avoid, "palette": palette}
+        before, coloring = coloring, psacert.decode(certificate, keep=coloring, **changes)
+        assert set(coloring) == set(network)
+        assert oracles.is_proper(network.edges, coloring)
+        assert not set(withdraw) & set(coloring.values())
+        assert not set(avoid) & set(coloring.items())
+        assert preset.items() <= coloring.items()
+        assert coloring.changed == sum(coloring[v] != color for v, color in before.items())
+        assert passes(certificate, coloring, changes)
+        assert psacert.decode(certificate, keep=coloring, **changes).changed == 0
+        for u, v in (rng.choice(list(network.edges)), rng.sample(list(network), 2)):
+            other = dict(coloring) | {u: coloring[v]}
+            verdicts[
+                oracles.is_proper(network.edges, other), passes(certificate, other, changes)
+            ] += 1
+    assert verdicts[False, False] >= 20
+    assert not verdicts[False, True]
+
+
+@pytest.fixture(scope="module")
+def enron(snap):
+    return psacert.loads(psacert.encode(snap["enron"], zones=True, palette="min"))
+
+
+def test_a_withdrawn_color_takes_one_more(enron):
+    for count in (1, 3, 10):
+        coloring = psacert.decode(enron, withdraw=range(count), palette="min")
+        assert set(coloring.array.tolist()) == set(range(count, enron.palette + count))
+
+
+@pytest.mark.parametrize(("count", "more"), [(1000, 7), (10_000, 13)])
+def test_new_edges_take_few_colors_and_moves(snap, enron, count, more):
+    before = psacert.decode(enron)
+    pairs = np.random.default_rng(1).integers(enron.n, size=(count, 2))
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    after = psacert.decode(enron, keep=before, add_edges=pairs, palette="min")
+    assert np.diff(after.array[np.concatenate([pairs, snap["enron"].edges])]).all()
+    assert after.array.max() < enron.palette + more
+    assert 0 < after.changed <= np.count_nonzero(np.diff(before.array[pairs]) == 0)
+
+
+def test_the_advice_of_a_stuck_decode_works(hubs):
+    certificate = psacert.encode(hubs, zones=True, palette="min")
+    needed = psacert.info(certificate)["palette"] + 2
+    for palette in (None, needed - 1):
+        with pytest.raises(psacert.RecoveryError, match=f"palette={needed} would do") as caught:
+            psacert.decode(certificate, withdraw="0-1", palette=palette)
+        assert "solve" not in str(caught.value)
+    assert psacert.decode(certificate, withdraw="0-1", palette=needed).array.min() == 2
+
+
+def test_a_preset_vertex_never_moves():
+    certificate = psacert.encode([(1, 2), (3, 4)], preset={1: 0, 3: 0}, palette=2)
+    for change in ({"add_edges": [(1, 3)]}, {"withdraw": [0]}, {"avoid": {3: 0}}):
+        with pytest.raises(psacert.NoColoringError, match="preset"):
+            psacert.decode(certificate, palette=9, **change)
+    assert not passes(certificate, {1: 5, 2: 1, 3: 0, 4: 1}, {"palette": 9})
+    assert passes(certificate, {1: 0, 2: 5, 3: 0, 4: 1}, {"palette": 9})
+
+
+def test_colors_stay_idle_unless_they_save_much(snap):
+    assert psacert.decode(psacert.encode(snap["enron"], zones=True, palette=48)).colors_used <= 24
