@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from psacert.api.constraints import Sides, names_of
-from psacert.api.graphs import as_graph, files_if_any, warned
+from psacert.api.graphs import DERIVING, as_graph, files_if_any, warned
 from psacert.errors import GraphError, OptionError, option
 from psacert.model import palette as palettes
 from psacert.model import spelling
@@ -59,6 +59,11 @@ def read(
         most = options.MAX_PALETTE if palette == "min" else max(certificate.palette, limit or 0)
         wishes = wishes._replace(withdraw=palettes.withdrawn(told.withdraw, names, most))
     if told.add_edges is not None:
+        for name in filter(reading.get, DERIVING):
+            raise OptionError(
+                f"{option(name)} needs the whole graph, not only its new edges; give "
+                f"{option('add_edges')} the pairs that must differ"
+            )
         graph = _added_graph(told.add_edges, certificate.labels, reading, max_memory)
         vertices, new = _vertices(graph, certificate.labels)
         if new and told.palette is None:

@@ -1,12 +1,12 @@
 """From a graph to a coloring, with no certificate between them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, Unpack
 
 import numpy as np
 
 from psacert.api.constraints import Sides, names_of
-from psacert.api.graphs import Placement, Scheduler
+from psacert.api.graphs import Placement, Reading, Scheduler, checked
 from psacert.errors import OptionError, option
 from psacert.model import palette as palettes
 from psacert.model.coloring import NONE, Coloring, ColorSource
@@ -38,6 +38,7 @@ def color(
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
     threads: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Coloring:
     """A proper coloring with as few colors as the search finds, and a lower bound beside it.
 
@@ -62,6 +63,7 @@ def color(
         max_memory: the limit. With it, `temp_dir` or `scheduler`, files are read through
             `spill_graph`, unless a constraint needs the whole graph in memory.
         threads: how many to use; by default, one for each core.
+        reading: any option of `read_graph`, such as `project`.
 
     Raises:
         NoColoringError: no such coloring exists. It names the cause.
@@ -69,7 +71,9 @@ def color(
     """
     asked = Asked.among(locals())
     with parallel.using(threads):
-        return run(graph, {}, asked, Placement(max_memory, temp_dir, scheduler)).coloring
+        return run(
+            graph, checked(reading, "color"), asked, Placement(max_memory, temp_dir, scheduler)
+        ).coloring
 
 
 class Asked(NamedTuple):

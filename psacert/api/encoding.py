@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from psacert.api.constraints import names_of
 from psacert.api.describing import info
-from psacert.api.graphs import Placement, Scheduler, as_graph
+from psacert.api.graphs import Placement, Reading, Scheduler, as_graph, checked
 from psacert.api.planning import fitted, planned
 from psacert.api.storage import CertificateSource, loaded
 from psacert.codec import content
@@ -54,18 +54,48 @@ def encode(
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
     threads: int | None = None,
+    **reading: Unpack[Reading],
 ) -> bytes:
-    """A certificate's bytes: `plan`, `sample` and `dumps`, whose arguments these are.
+    """A certificate's bytes. With no argument but the first, it is the paper's certificate.
 
     Args:
         graph: a path, a list of paths, or anything else that `Graph` takes.
+        palette: the number of colors, or "min". By default, the maximum degree plus one.
+        zones: let each vertex draw from its own range of the palette, for a far smaller file. It
+            implies `best`, and "min" is then the fewest colors that `color` finds.
+        best: the smallest file without zones: the defaults become "select", "tuned" and "compact".
+        effort: with `zones`, search this many times as long for few colors.
+        spare: promise that every vertex may lose any this many colors. Implies `zones`.
+        preset: the colors that some vertices must get, in the forms of `color`. Implies `zones`.
+        keep: a coloring for a plain `decode` to give, or the nearest proper one. Implies `zones`.
+        colors: the palette by name, as `color` takes it. The names are not stored.
+        seed: the same seed gives the same bytes. By default, a fresh one.
+        method: the order: "peel" (the default), "lite", "layers", "core" or "select"; or one of
+            the baselines "apst", "apst-proof" and "uniform".
+        budgets: the list lengths: "paper" (the default), "exact" or "tuned".
+        coding: "paper" (the default) or "compact".
+        delta: the chance allowed for one draw to fail; 0.05 by default.
+        alpha: scales list lengths; below 1, the failure bound may pass `delta`.
+        plan_seed: break the order's ties at random, from this seed.
         plan: a Plan, or a plan's bytes or path, to use instead of making one.
-        max_memory: with "lite", `best` or `plan`, files are read through `spill_graph`.
-            So they are whenever its `temp_dir` or `scheduler` is given.
+        attempts: give up after this many draws that greedy recovery cannot color.
+        max_memory: bytes, or a size such as "500M". Files are then read through `spill_graph`,
+            unless the other arguments need the whole graph in memory.
+        temp_dir: keep the edges on disk, in this folder.
+        scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
+        threads: how many to use; by default, one for each core.
+        reading: any option of `read_graph`, such as `project`.
+
+    Raises:
+        GraphError: the graph is malformed or ambiguous.
+        PlanError: the palette is too small, or presets clash.
     """
     choices, seed = Choices.among(locals()), options.seed_or_fresh(seed)
     placement = Placement(max_memory, temp_dir, scheduler)
-    with parallel.using(threads), prepared(graph, {}, choices, placement, plan) as job:
+    with (
+        parallel.using(threads),
+        prepared(graph, checked(reading, "encode"), choices, placement, plan) as job,
+    ):
         return content.write(job.sample(seed, attempts), job.coding, job.labels())
 
 

@@ -5,12 +5,13 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypedDict
 
 from psacert.errors import GraphWarning, OptionError, option
 from psacert.model.graph import Graph, GraphSource
 from psacert.readers import building
-from psacert.readers.request import request
+from psacert.readers.derived import derived
+from psacert.readers.request import Request, request
 from psacert.runtime import files, memory, parallel
 
 
@@ -20,7 +21,31 @@ class _Client(Protocol):
 
 Scheduler = str | _Client
 Files = files.File | Sequence[files.File]
+DERIVING = ("distance", "line_graph")
 _OURS = ("psacert", "contextlib")
+
+
+class Reading(TypedDict, total=False):
+    """How to read a graph. `read_graph` describes each."""
+
+    format: str | None
+    columns: str | Sequence[int | str] | None
+    delimiter: str | None
+    header: bool | None
+    encoding: str | None
+    comments: str | None
+    two_mode: bool | None
+    project: int | str | None
+    member: str | None
+    fill_down: bool | None
+    distance: int | None
+    line_graph: bool | None
+
+
+def checked(reading: Reading, function: str) -> Reading:
+    for name in reading.keys() - Reading.__optional_keys__:
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    return reading
 
 
 def read_graph(
@@ -35,6 +60,9 @@ def read_graph(
     two_mode: bool | None = None,
     project: int | str | None = None,
     member: str | None = None,
+    fill_down: bool | None = None,
+    distance: int | None = None,
+    line_graph: bool | None = None,
     max_memory: int | str | None = None,
     threads: int | None = None,
 ) -> Graph:
@@ -53,6 +81,9 @@ def read_graph(
         project: one of the two id columns, or a matrix's "rows" or "columns". Those become the
             vertices, and two are joined if they share a value of the other.
         member: which file of an archive, or which sheet of a workbook.
+        fill_down: an empty first end repeats the one above it.
+        distance: with 2, vertices that share a neighbor are joined too.
+        line_graph: the edges become the vertices, labeled (u, v), and are joined where they meet.
         max_memory: bytes, or a size such as "500M"; by default, what the machine has free.
 
     Raises:
@@ -62,10 +93,12 @@ def read_graph(
         GraphWarning: another reading is likely. It names the option that settles it.
     """
     asked = request(
-        format, columns, delimiter, header, encoding, comments, two_mode, project, member
-    )
+        format, columns, delimiter, header, encoding, comments, two_mode, project, member,
+        fill_down, distance, line_graph,
+    )  # fmt: skip
     with parallel.using(threads):
-        return warned(building.read(_files(source), asked, memory.encoding_limit(max_memory)))
+        limit = memory.encoding_limit(max_memory)
+        return warned(derived(building.read(_files(source), asked, limit), asked, limit))
 
 
 @contextmanager
@@ -81,6 +114,7 @@ def spill_graph(
     two_mode: bool | None = None,
     project: int | str | None = None,
     member: str | None = None,
+    fill_down: bool | None = None,
     max_memory: int | str | None = None,
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
@@ -97,7 +131,7 @@ def spill_graph(
         scheduler: a Dask `Client`, a scheduler's address, or "local" to start a cluster.
     """
     asked = request(
-        format, columns, delimiter, header, encoding, comments, two_mode, project, member
+        format, columns, delimiter, header, encoding, comments, two_mode, project, member, fill_down
     )
     from psacert.partitioned.building import spilled
 
@@ -113,15 +147,16 @@ def as_graph(
     max_memory: int | str | None = None,
     reading: Mapping[str, Any] | None = None,
 ) -> Graph:
-    if isinstance(source, Graph):
-        if any(value is not None for value in (reading or {}).values()):
-            raise OptionError("a Graph has been read already, so reading options do not apply")
+    if isinstance(source, Graph) and not any(each is not None for each in (reading or {}).values()):
         return source
     if listed := files_if_any(source):
         return read_graph(listed, **reading or {}, max_memory=max_memory)
-    return warned(
-        building.convert(source, request(**reading or {}), memory.encoding_limit(max_memory))
-    )
+    asked, limit = request(**reading or {}), memory.encoding_limit(max_memory)
+    if not isinstance(source, Graph):
+        source = warned(building.convert(source, asked, limit))
+    elif asked._replace(distance=None, line_graph=None) != Request():
+        raise OptionError("a Graph has been read already, so reading options do not apply")
+    return derived(source, asked, limit)
 
 
 def warned(graph: Graph) -> Graph:
@@ -164,8 +199,13 @@ class Placement(NamedTuple):
         self, source: GraphSource, reading: Mapping[str, Any], spill: bool
     ) -> Iterator[Graph]:
         if not (listed := files_if_any(source)):
-            yield as_graph(source, self.max_memory)
+            yield as_graph(source, self.max_memory, reading)
+        elif derives := [name for name in DERIVING if reading.get(name)]:
+            if self.must_spill(source):
+                raise OptionError(f"{option(derives[0])} needs the whole graph in memory")
+            yield read_graph(listed, **reading, max_memory=self.max_memory)
         elif spill:
+            reading = {name: value for name, value in reading.items() if name not in DERIVING}
             with spill_graph(listed, **reading, **self._asdict()) as graph:
                 yield graph
         else:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 
 from psacert.api.constraints import Sides, names_of
 from psacert.api.describing import plot_format
-from psacert.api.graphs import as_graph
+from psacert.api.graphs import Reading, as_graph, checked
 from psacert.errors import OptionError, PlanError, option
 from psacert.model.coloring import Coloring, ColorSource
 from psacert.model.graph import Graph, GraphSource
@@ -43,6 +44,7 @@ def plan(
     effort: float | None = None,
     max_memory: int | str | None = None,
     threads: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Plan:
     """Choose an order and a list length for each vertex.
 
@@ -65,18 +67,19 @@ def plan(
         colors: the palette by name, as `color` takes it. The names are not stored.
         effort: with `zones`, search this many times as long for a coloring with few colors.
         max_memory: refuse a graph, or lists, that would need more; by default, what is free.
+        reading: any option of `read_graph`, such as `project`.
 
     Raises:
         PlanError: the palette is too small. It names the smallest that works. Or presets clash.
     """
     choices = Choices.among(locals())
     with memory.limited(max_memory), parallel.using(threads):
-        graph = as_graph(graph)
-        names = names_of(colors)
+        graph = as_graph(graph, None, checked(reading, "plan"))
+        names = names_of(colors, reading.get("encoding"))
         settings = choices.settled(
             spilled=not graph.in_memory, named=names.count if names else None
         )
-        return planned(graph, choices, settings, names)[0]
+        return planned(graph, choices, settings, names, reading.get("encoding"))[0]
 
 
 _new_plan = plan  # for functions that have an argument of that name

@@ -1,12 +1,12 @@
 """Runs the checks that a caller's inputs allow."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from psacert.api import changes
 from psacert.api.changes import Told as Told
 from psacert.api.describing import info
-from psacert.api.graphs import Placement, Scheduler
+from psacert.api.graphs import Placement, Reading, Scheduler, checked
 from psacert.api.storage import CertificateSource, certificate_of
 from psacert.errors import OptionError, option
 from psacert.model.certificate import Certificate
@@ -38,6 +38,7 @@ def verify(
     temp_dir: files.Path | None = None,
     scheduler: Scheduler | None = None,
     threads: int | None = None,
+    **reading: Unpack[Reading],
 ) -> Report:
     """Check a Certificate, or one's bytes, path or binary file, and return the report.
 
@@ -51,6 +52,7 @@ def verify(
         max_ratio: the highest real ratio that passes.
         min_spare: the least spare that passes.
         max_memory, temp_dir, scheduler: any of them reads a graph's files through `spill_graph`.
+        reading: any option of `read_graph`, such as `project`.
 
     Raises:
         VerificationError: a check failed. It names a witness.
@@ -58,7 +60,16 @@ def verify(
     told = Told.among(locals())
     with parallel.using(threads):
         placement = Placement(max_memory, temp_dir, scheduler)
-        return check(certificate, graph, {}, placement, coloring, told, max_ratio, min_spare)
+        return check(
+            certificate,
+            graph,
+            checked(reading, "verify"),
+            placement,
+            coloring,
+            told,
+            max_ratio,
+            min_spare,
+        )
 
 
 def check(

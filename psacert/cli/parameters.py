@@ -164,6 +164,17 @@ reading = (
     setting("--delimiter", "MARK", "A table's delimiter: marks, 'tab' or 'space'.", READING),
     setting("--encoding", "NAME", "The text encoding of every file, such as cp1251.", READING),
     option("--comments", "MARKS", "What starts a comment line.  [default: #%]", READING),
+    option(
+        "--fill-down", None, "An empty first end repeats the one above it.", READING, default=None
+    ),
+    option("--distance", "2", "Join vertices that share a neighbor, too.", READING, type=int),
+    option(
+        "--line-graph",
+        None,
+        "Make the edges the vertices, joined where they meet.",
+        READING,
+        default=None,
+    ),
     option("--member", "NAME", "Which file of an archive, or sheet of a workbook.", READING),
 )
 

@@ -44,10 +44,14 @@ class Graph:
         columns: str | Sequence[int | str] | None = None,
         two_mode: bool | None = None,
         project: int | str | None = None,
+        fill_down: bool | None = None,
+        distance: int | None = None,
+        line_graph: bool | None = None,
     ) -> Self:
         from psacert.api.graphs import as_graph  # the one exception to the layers
 
         reading = {"format": format, "columns": columns, "two_mode": two_mode, "project": project}
+        reading |= {"fill_down": fill_down, "distance": distance, "line_graph": line_graph}
         return cls._of(*as_graph(source, None, reading)._fields())
 
     @classmethod

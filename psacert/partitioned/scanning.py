@@ -16,9 +16,9 @@ from psacert.readers.building import read_files
 from psacert.readers.collector import Chunk, Collector, Ids, narrowed
 from psacert.readers.formats import detection, parquet, table
 from psacert.readers.request import Entry, Request
+from psacert.readers.scanning import rows
 from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import BLOCK, Source, whole_lines
-from psacert.readers.tables import rows
 from psacert.readers.tables.head import Table, survey
 from psacert.runtime import files, parallel, progress
 from psacert.runtime.texts import Texts
@@ -38,6 +38,7 @@ class Part(NamedTuple):
     stored_ids: list[Stored]
     declared: bool
     tentative: bool
+    first: list[list[str]]  # edges, as they were read
 
     def ids(self, *, integers: bool = True) -> Ids:
         """Its integers may have 32 bits. Without them, it has just what codes stand for."""
@@ -59,9 +60,10 @@ class _Spiller:
     def finish(self) -> Part:
         self._flush()
         integers, names, declared, tentative, sparse = self.collector.ids()
+        first = self.collector.first
         del self.collector  # it refers back to this object, and would wait for the cycle collector
         stored = self._spill.write([narrowed(integers), names.blob, names.offsets, sparse])
-        return Part(self._batches, stored, declared, tentative)
+        return Part(self._batches, stored, declared, tentative, first)
 
     def _keep(self, chunk: Chunk) -> None:
         pairs = chunk.pairs
@@ -144,16 +146,21 @@ def _cut(path: files.File, asked: Request, runner: Runner, limit: int) -> _Cut |
         return None
     with files.opened(path) as (stream, name):
         file = _File(os.path.realpath(name), name, files.size_of(stream) or 0)
-        if (count := runner.shards(file.size)) > 1 and (
-            source := Source(stream, name, asked.encoding)
-        ).is_plain:
+        # An end to fill down may be in an earlier range.
+        count = 1 if asked.fill_down else runner.shards(file.size)
+        if count > 1 and (source := Source(stream, name, asked.encoding)).is_plain:
             format = detection.detect(source, asked, limit)
             # A stated encoding is checked as the file streams by, so that file is read whole.
             if format == "table" and not asked.encoding:
                 detection.check_options(format, asked, name)
                 head = survey(source, asked)
-                if source.is_plain and head.choice.mode is not Mode.WATCHED:
-                    bounds = _line_starts(stream, source.mark + head.start, file.size, count)
+                if (
+                    source.is_plain
+                    and head.choice.mode is not Mode.WATCHED
+                    and not head.choice.instead
+                ):
+                    start = source.mark + (head.head.last.end if head.head.last else 0)
+                    bounds = _line_starts(stream, start, file.size, count)
                     ranges = [partial(_read_range, file, head, *span) for span in pairwise(bounds)]
                     return _Cut(file, list(ranges), detection.describe(format, source), head)
             if format == "parquet" and asked.format in (None, format):
@@ -182,7 +189,7 @@ def _join(
     if cut.layout is None:
         return parts, outcomes[0][1]
     if isinstance(cut.layout, parquet.Columns):
-        return parts, (cut.entry, cut.layout.choice.notes())
+        return parts, (cut.entry | {"first_edges": parts[0].first}, cut.layout.choice.notes())
     tally = rows.Tally()
     for _, later in outcomes:
         if tally.ends_in_quote:
@@ -197,7 +204,10 @@ def _join(
     ids = cache(partial(_union, parts, spill))
     head = cut.layout
     last, notes = _run(
-        lambda collector: table.finish(head, tally, ids, Sides(collector, head.choice.mode)), spill
+        lambda collector: table.finish(
+            head, tally, ids, Sides(collector, head.choice.mode), parts[0].first
+        ),
+        spill,
     )
     return [*parts, last], (cut.entry, notes)
 
@@ -232,4 +242,4 @@ def _read_range(
                 yield stream.read(min(BLOCK, stop - at))
 
     sides = Sides(collector, head.choice.mode)
-    return rows.scan(whole_lines(chunks(), file.name), head.layout, sides.add_rows, file.name)
+    return rows.scan(whole_lines(chunks(), file.name), head.layout, sides.add_gapped, file.name)

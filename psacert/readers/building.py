@@ -86,7 +86,10 @@ def read_files(sources: Sequence[files.File], asked: Request, collector: Collect
 def _projected(entry: Entry, collector: Collector, name: str) -> Entry:
     (described, notes), groups = entry, collector.groups
     facts = notes.facts | {"memberships": len(groups)}
+    collector.first = []
     collector.add_groups(groups, name)
+    if "first_edges" in facts or described["format"] == "table":
+        facts["first_edges"] = collector.first
     return described, notes._replace(facts=facts, warnings=[*notes.warnings, *groups.warnings])
 
 
@@ -111,7 +114,15 @@ def graph_of(
 ) -> Graph:
     """With the report on how it was read."""
     described = [entry | notes.facts | {"notes": list(notes.remarks)} for entry, notes in entries]
-    doubts = [(entry["name"], text) for entry, notes in entries for text in notes.warnings]
+    doubts = _once_each(entries)
+    if (
+        all(each["format"] in ("table", "parquet", "excel") for each in described)
+        and 2 * loops > rows > 3
+        and not doubts
+    ):
+        doubts.append(
+            (None, f"{loops:,} of the {rows:,} rows have one id at both ends, and give no edge")
+        )
     if len(entries) == 1 and entries[0][1].is_square and 2 * loops >= len(labels) > 0:
         hint = (
             f"the matrix was read as adjacency; to group a Jacobian's columns, give "
@@ -120,7 +131,7 @@ def graph_of(
         if rows - loops == 2 * len(store):
             described[0]["notes"].append(hint)
         else:  # a diagonal and no symmetry: hardly a graph
-            doubts.append((described[0]["name"], f"{hint}, and else {option('two_mode', False)}"))
+            doubts.append((entries[0][0]["name"], f"{hint}, and else {option('two_mode', False)}"))
     spaces = {
         tuple(each["header"]) for each in described if Mode.TENTATIVE.remarks[0] in each["notes"]
     }
@@ -136,6 +147,18 @@ def graph_of(
         warnings=warnings,
         partitions=partitions,
     )
+
+
+def _once_each(entries: Sequence[Entry]) -> list[tuple[str | None, str]]:
+    """Each warning with its file's name. One cause gives one, however many files have it."""
+    by_cause: dict[str, list[tuple[str | None, str]]] = {}
+    for entry, notes in entries:
+        for text in notes.warnings:
+            by_cause.setdefault(notes.causes.get(text, text), []).append((entry["name"], text))
+    return [
+        (f"{name} and {len(more):,} more files" if more else name, text)
+        for (name, text), *more in by_cause.values()
+    ]
 
 
 def _build(

@@ -9,6 +9,7 @@ from psacert.errors import option
 from psacert.readers import _ids
 from psacert.readers.groups import Groups
 from psacert.readers.ids import read_numbers
+from psacert.readers.sources.source import readable
 from psacert.runtime import memory
 from psacert.runtime.arrays import I64, U32, Array, distinct
 from psacert.runtime.texts import Interner, NumberInterner, Texts
@@ -17,6 +18,7 @@ _BITMAP_RANGE = 1 << 27
 BYTES_PER_VERTEX = 80
 BYTES_PER_ROW = 32
 NAMES, SPARSE = 0, 1
+FIRST_EDGES = 3
 
 
 class Ids(NamedTuple):
@@ -48,6 +50,7 @@ class Collector:
         limit: the bytes of memory that a reader may take.
         room: how many rows fit wherever `keep` puts them.
         groups: under `project`, the memberships of all files so far.
+        first: the first edges, as they were read.
     """
 
     def __init__(self, keep: Callable[[Chunk], None], limit: int, room: int | None = None) -> None:
@@ -55,6 +58,7 @@ class Collector:
         self.room = limit // BYTES_PER_ROW if room is None else room
         self.groups = Groups()
         self.tentative = False
+        self.first: list[list[str]] = []
         self._keep = keep
         self._bitmap = np.zeros(0, np.uint64)
         self._sparse = NumberInterner()
@@ -66,8 +70,10 @@ class Collector:
         if not len(ids):
             return
         if isinstance(ids, Texts):
+            self._note_first(ids)
             self.add_codes(self._names.add(ids))
         else:
+            self._note_first(ids)
             codes = self._note(ids := narrowed(ids.ravel()))
             self._keep(Chunk(codes.reshape(-1, 2), None if codes is ids else SPARSE))
 
@@ -91,6 +97,7 @@ class Collector:
         if isinstance(members, Texts):
             codes = self.codes(members)
             for pairs in blocks:
+                self._note_first(members.take(pairs[:FIRST_EDGES].ravel()))
                 self.add_codes(codes[pairs])
         else:
             for pairs in blocks:
@@ -107,6 +114,14 @@ class Collector:
         """Vertices 1 to n."""
         self.require_room(n, file)
         self.add_vertices(np.arange(1, n + 1, dtype=np.uint32))
+
+    def declare_around(self, numbers: I64, n: int, file: str) -> bool:
+        """n vertices, from 0 if these ascending ids have that, and else from 1; if they fit."""
+        if not len(numbers) or numbers[0] < 0 or numbers[-1] >= n + (first := min(numbers[0], 1)):
+            return False
+        self.require_room(n, file)
+        self.add_vertices(np.arange(first, first + n, dtype=np.uint32), declared=False)
+        return True
 
     def require_room(self, n: int, file: str) -> None:
         memory.require_vertices(n)
@@ -125,6 +140,15 @@ class Collector:
         if len(sparse := self._sparse.values()):
             integers = distinct(np.concatenate([integers, sparse]))
         return Ids(integers, self._names.texts(), self._declared, self.tentative, sparse)
+
+    def _note_first(self, ids: Array | Texts) -> None:
+        if len(self.first) < FIRST_EDGES:
+            some = (
+                ids.part(slice(200)) if isinstance(ids, Texts) else Texts.of_ids(ids.ravel()[:200])
+            )
+            ends = list(map(readable, some.tolist()))
+            self.first += [[u, v] for u, v in zip(ends[::2], ends[1::2], strict=True) if u != v]
+            del self.first[FIRST_EDGES:]
 
     def _note(self, ids: Array) -> Array:
         """Returns the ids themselves if they are small enough for a bitmap, and else codes."""

@@ -10,6 +10,8 @@ from psacert.readers.sources.source import readable
 from psacert.runtime.arrays import I64, U8
 from psacert.runtime.texts import Interner, Texts
 
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
+
 
 def read_numbers(names: Texts) -> tuple[U8, I64]:
     """Each name's kind, as `_ids` has them, and its value if that is WHOLE."""
@@ -43,9 +45,9 @@ def thousands(names: Texts, has_integers: bool) -> list[str]:
 
 
 def lookalikes(names: Texts, nouns: str = "vertices") -> list[str]:
-    """Points out distinct UTF-8 names that differ only in case or in Unicode normalization."""
+    """Points out distinct UTF-8 names that differ only in case, in spaces or in Unicode's forms."""
     data = names.blob.tobytes()
-    if not data.isascii():
+    if not data.isascii() or _has_odd_spaces(names, data):
         folded = Texts.of(_folded(name.decode()).encode() for name in names.tolist())
     elif data.islower() or data.isupper() or _differ_in_digits_alone(data, len(names)):
         return []
@@ -57,7 +59,11 @@ def lookalikes(names: Texts, nouns: str = "vertices") -> list[str]:
     second = int(np.argmax(codes != np.arange(len(codes))))
     one, other = (names[index].decode() for index in (int(codes[second]), second))
     same = unicodedata.normalize("NFC", one) == unicodedata.normalize("NFC", other)
-    spell, how = (ascii, "Unicode normalization") if same else (repr, "letter case")
+    spell, how = ascii, "Unicode normalization" if same else "the forms of their characters"
+    if one.casefold() == other.casefold():
+        spell, how = repr, "letter case"
+    elif one.split() == other.split():
+        how = "their spaces"
     more = f", as do {count - 1:,} more" * (count > 1)
     return [
         f"the ids {spell(one):.60} and {spell(other):.60} differ only in {how}{more}; they were "
@@ -71,4 +77,12 @@ def _differ_in_digits_alone(data: bytes, count: int) -> bool:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name).casefold())
+    folded = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", name).casefold())
+    return " ".join(folded.translate(_INVISIBLE).split())
+
+
+def _has_odd_spaces(names: Texts, data: bytes) -> bool:
+    if b" " not in data:
+        return b"\t" in data
+    joined = b"\xff" + names.terminated()
+    return any(odd in joined for odd in (b"  ", b"\t", b" \xff", b"\xff "))

@@ -1,7 +1,7 @@
 """What the user said about how to read a graph, and what a reader says back."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from psacert.errors import OptionError, option
@@ -23,7 +23,12 @@ class Request(NamedTuple):
     two_mode: bool | None = None
     project: int | str | None = None  # a column, or a matrix's "rows" or "columns"
     member: str | None = None
+    fill_down: bool | None = None
+    distance: int | None = None
+    line_graph: bool | None = None
     as_text: bool = False  # keep ids as typed, even if all are numbers
+    is_trial: bool = False  # the input is a sample, on which a reading is being tried
+    is_cut: bool = False  # and it is only the start of its file
 
 
 class Notes(NamedTuple):
@@ -33,6 +38,7 @@ class Notes(NamedTuple):
     remarks: Sequence[str] = ()
     warnings: Sequence[str] = ()
     is_square: bool = False  # a matrix, with both triangles stored, was read as adjacency
+    causes: Mapping[str, str] = {}  # of warnings that quote their file, and may recur in others
 
 
 Entry = tuple[dict[str, Any], Notes]  # a file's name and format, and how it was read
@@ -48,6 +54,9 @@ def request(
     two_mode: bool | None = None,
     project: int | str | None = None,
     member: str | None = None,
+    fill_down: bool | None = None,
+    distance: int | None = None,
+    line_graph: bool | None = None,
 ) -> Request:
     if format is not None:
         options.one_of("format", format, options.GRAPH_FORMATS)
@@ -80,9 +89,18 @@ def request(
         project = _column("project", project, spelled=True)
     if member is not None and not isinstance(member, str):
         raise OptionError(f"{option('member')} must be a name, not {member!r}")
+    if distance is not None:
+        distance = 2 if options.whole_number("distance", distance, 1, 2) == 2 else None
     return Request(
-        format, _columns(columns), delimiter, header, encoding, comments, two_mode, project, member
-    )
+        format, _columns(columns), delimiter, header, encoding, comments, two_mode, project, member,
+        fill_down or None, distance, line_graph or None,
+    )  # fmt: skip
+
+
+def amended(asked: Request, flags: Mapping[str, Any]) -> Request:
+    """With these options too, as a user would give them."""
+    given = request(**flags)
+    return asked._replace(**{name: getattr(given, name) for name in flags})
 
 
 def _is_mark(character: str) -> bool:

@@ -39,10 +39,12 @@ class Sides:
     def __init__(self, collector: Collector, mode: Mode) -> None:
         self.collector, self.mode = collector, mode
         self._watched = [Collector(lambda chunk: None, collector.limit) for _ in PREFIXES]
+        self._above, self._lone, self._rows = b"", 0, 0
         collector.tentative |= mode is Mode.TENTATIVE
 
     def add_rows(self, ids: Array | Texts) -> None:
         """Two ids for each row in turn."""
+        self._rows += (len(ids) if isinstance(ids, Texts) else ids.size) // 2
         if self.mode in (Mode.TWO, Mode.TENTATIVE):
             return self.collector.add_rows(Texts.of_ids(ids).prefixed(*PREFIXES))
         if self.mode is Mode.ONE:
@@ -54,11 +56,27 @@ class Sides:
         groups, members = (second, first) if self.mode is Mode.FIRST else (first, second)
         return self.collector.groups.add(groups, members, self.collector.limit)
 
+    def add_gapped(self, ids: Array | Texts) -> None:
+        """Rows in which an empty first end repeats the one above, and an empty second is none."""
+        if not isinstance(ids, Texts) or (sizes := np.diff(ids.offsets)).all():
+            self.add_rows(ids)
+            self._above = _last_start(ids) or self._above
+            return
+        ids = Texts.joined([Texts.of([self._above]), ids])
+        places = np.arange(1, len(ids)).reshape(-1, 2)
+        places[:, 0] = np.maximum.accumulate(np.where(sizes[0::2], places[:, 0], 0))
+        if not places[0, 0] and not self._above:
+            raise GraphError("the first row has no first end, so there is none to fill down")
+        self._above = ids[int(places[-1, 0])]
+        self.add_vertices(ids.take(places[sizes[1::2] == 0, 0]), 0)
+        self.add_rows(ids.take(places[sizes[1::2] > 0].ravel()))
+        self._lone += int(np.count_nonzero(sizes[1::2] == 0))
+
     def add_vertices(self, ids: Array | Texts, side: int) -> None:
         """Ids of one side, which may be in no row."""
-        if self.mode is Mode.TWO:
+        if self.mode in (Mode.TWO, Mode.TENTATIVE):
             self.collector.add_vertices(Texts.of_ids(ids).prefixed(*[PREFIXES[side]] * 2))
-        elif self.mode is Mode.ONE:
+        elif self.mode in (Mode.ONE, Mode.WATCHED):
             self.collector.add_vertices(ids, declared=False)
         elif self.mode is (Mode.FIRST, Mode.SECOND)[side]:
             self.collector.groups.add_vertices(ids)
@@ -67,10 +85,29 @@ class Sides:
         for watcher, side in zip(self._watched, halves(ids), strict=True):
             watcher.add_vertices(side)
 
-    def shared(self) -> int:
-        """How many numbers the two sides have in common, if they were watched."""
+    def doubts(self, names: list[str] | None) -> list[str]:
+        """What only all the rows of two columns, which have these names, can show."""
+        found = []
+        if self._lone > max(self._rows, 2):
+            found.append(
+                f"{self._lone:,} rows have no second end, and only {self._rows:,} have one"
+            )
         first, second = (watcher.ids().numbers() for watcher in self._watched)
-        return len(np.intersect1d(first, second, assume_unique=True))
+        if shared := len(np.intersect1d(first, second, assume_unique=True)):
+            both = "{!r:.40} and {!r:.40}".format(*names) if names else "the two columns"
+            found.append(
+                f"{both} seem to be two kinds of thing, but each number that both use ({shared:,}) "
+                f"was read as one vertex; give {option('two_mode', True)} to keep them apart, "
+                f"{option('project')} to join those of one kind, or {option('two_mode', False)} if "
+                "they are one kind"
+            )
+        return found
+
+
+def _last_start(ids: Array | Texts) -> bytes:
+    if not len(ids):
+        return b""
+    return ids[len(ids) - 2] if isinstance(ids, Texts) else b"%d" % ids.ravel()[-2]
 
 
 def halves(ids: Array | Texts) -> tuple[Array | Texts, Array | Texts]:

@@ -26,7 +26,7 @@ COLORING_FORMATS = ("tsv", "csv", "json", "npy")
 # Each is a module of readers/formats. A file has the first that recognizes it.
 GRAPH_FORMATS = (
     "parquet", "npy", "npz", "excel", "mtx", "gexf", "graphml", "pajek", "gml", "dimacs",
-    "ntriples", "sif", "adjlist", "groups", "matrix", "metis", "table",
+    "ntriples", "sif", "gal", "gwt", "adjlist", "groups", "matrix", "metis", "table",
 )  # fmt: skip
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 

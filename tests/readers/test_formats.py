@@ -202,7 +202,7 @@ def test_binary_files_that_are_cut_or_hold_no_ids():
         (npy([[1.5, 2]]), "whole number"),
         (npy(np.eye(3)), "shape"),
         (parquet[:-9], "cut short"),
-        (parquet, "row 2: column 'source' has no value"),
+        (parquet, "no first end: fill_down=True"),
     ]:
         with pytest.raises(psacert.GraphError, match=problem):
             psacert.read_graph(io.BytesIO(data))

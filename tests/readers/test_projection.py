@@ -108,13 +108,13 @@ def test_the_column_that_is_shared():
     rows = "M,Algebra,ann\nP,Physics,ann\nM,Algebra,bob\nC,Chemistry,bob\n"
     assert content(read("exam,title,student\n" + rows, project="exam")) == content_of(["MP", "MC"])
     rows = "Fall,ann,M\nFall,ann,P\nFall,bob,M\nFall,bob,C\nSpring,cy,M\n"
-    with pytest.raises(psacert.GraphError, match='Give columns="2,3"'):
+    with pytest.raises(psacert.GraphError, match='share: columns="2,3" reads M–P'):
         read("term,student,exam\n" + rows, project="exam")
 
 
 def test_a_table_of_flags_is_pointed_to_the_matrix_format():
     text = "art,law,maths\nTrue,True,False\nFalse,True,True\nTrue,False,False\nTrue,False,False\n"
     said = read(text, project="columns", header=True).reading["warnings"][0]
-    assert 'give format="matrix".' in said
+    assert 'format="matrix" reads art–law' in said
     graph = read(text, project="columns", format="matrix")
     assert content(graph) == content_of([("art", "law"), ("law", "maths")])

@@ -65,8 +65,9 @@ def test_every_tempting_file(inputs, here, capsys):
         meets_the_rule(inputs / row["path"], row["flags"], wanted, capsys)
 
 
-def test_every_tempting_case(inputs, here, capsys):
-    cases = json.loads((inputs / "cases.json").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("name", ["cases.json", "layouts.json"])
+def test_every_tempting_case(inputs, name, here, capsys):
+    cases = json.loads((inputs / name).read_text(encoding="utf-8"))
     assert cases
     for case in cases:
         (path := here / case["name"]).write_bytes(case["text"].encode(case["encoding"]))

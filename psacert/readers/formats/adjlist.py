@@ -5,16 +5,21 @@ from itertools import chain, islice
 
 import numpy as np
 
+from psacert.errors import option
 from psacert.readers.collector import Collector
+from psacert.readers.formats import typed
 from psacert.readers.request import WHITESPACE, Notes, Request
-from psacert.readers.sides import Sides, matrix_mode
-from psacert.readers.sources.source import Source
-from psacert.readers.tables import cells, lines, shapes
-from psacert.runtime.texts import Texts
+from psacert.readers.scanning import cells, lines
+from psacert.readers.scanning.cells import Cells
+from psacert.readers.scanning.lines import Record, Top
+from psacert.readers.sides import Mode, Sides, matrix_mode
+from psacert.readers.sources.source import Source, readable
+from psacert.runtime.texts import Interner, Texts
 
 OPTIONS = ("delimiter", "header", "comments", "two_mode", "project")
 
 _SPACES = bytes.maketrans(b",;:|[]", b"      ")
+_PROBED = 2000  # neighbors, whose own rows are looked for
 
 
 def recognizes(source: Source, first: bytes) -> bool:
@@ -22,63 +27,133 @@ def recognizes(source: Source, first: bytes) -> bool:
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
-    top = _top(source, request)
-    reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
-    sides = Sides(collector, matrix_mode(request))
-    is_packed = shapes.has_packed_lists([record.fields for record in top.records])
+    top, has_title = _top(source, request)
+    header = top.records[0].line if has_title else typed.header_of_lists(top, request)
+    held = None
+    if len(top.records) > 2 and request.header is not False and top.records[0].counts:
+        held, header = top.records[0], top.records[0].line
+    reader = cells.Reader(source, request, top, header)
+    lists = _Lists(Sides(collector, matrix_mode(request)), source.name)
+    is_packed = typed.has_packed_lists([record.fields for record in top.records[bool(header) :]])
     for block in reader:
-        block = _unpacked(block) if is_packed else block
+        lists.add(_unpacked(block) if is_packed else block, top.delimiter)
+    notes = reader.notes(*lists.sides.mode.remarks)
+    warnings = [
+        *notes.warnings,
+        *(lists.doubts(request.is_cut) if request.two_mode is None else ()),
+    ]
+    if held and (has_title or request.header or lists.is_counted_by(held)):
+        warnings += lists.declare(held, is_said=bool(request.header))
+    elif held:  # it was a row after all
+        row = Texts.of(str(count).encode() for count in held.counts)
+        later, collector.first = collector.first, []
+        lists.add(Cells(row, np.array([len(row)]), np.array([held.line.number])), top.delimiter)
+        collector.first = [*collector.first, *later][:3]
+        notes = notes._replace(remarks=notes.remarks[1:])
+    return notes._replace(warnings=warnings)
+
+
+class _Lists:
+    """Passes the rows on, and keeps what could show that they were misread."""
+
+    def __init__(self, sides: Sides, name: str) -> None:
+        self.sides, self._name = sides, name
+        self._heads, self._rows, self._entries = Interner(), 0, 0
+        self._first: Cells | None = None
+
+    def add(self, block: Cells, delimiter: str) -> None:
         if len(empty := np.flatnonzero(np.diff(block.texts.offsets)[block.starts] == 0)):
-            raise block.error(source.name, empty[0], "the row starts with no vertex")
+            raise block.error(self._name, empty[0], "the row starts with no vertex")
         block = block.filled()
         firsts = block.texts.blob[block.texts.offsets[:-1]]
-        if len(dicts := np.flatnonzero(firsts == ord("{"))) and top.delimiter == WHITESPACE:
+        if len(dicts := np.flatnonzero(firsts == ord("{"))) and delimiter == WHITESPACE:
             problem = "an edge's attributes have no place in an adjacency list; write an edge list"
-            raise block.error(source.name, block.rows[dicts[0]], problem)
+            raise block.error(self._name, block.rows[dicts[0]], problem)
         heads = block.starts[block.rows]
         others = np.flatnonzero(heads != np.arange(len(heads)))
-        sides.add_vertices(block.texts.take(block.starts), 0)
-        sides.add_rows(block.texts.take(np.column_stack([heads[others], others]).ravel()))
-    return reader.notes(*sides.mode.remarks)
+        self._heads.add(vertices := block.texts.take(block.starts))
+        self._rows, self._entries = self._rows + len(vertices), self._entries + len(others)
+        self._first = self._first or block
+        self.sides.add_vertices(vertices, 0)
+        self.sides.add_rows(block.texts.take(np.column_stack([heads[others], others]).ravel()))
+
+    def is_counted_by(self, line: Record) -> bool:
+        """Whether a first line such as "5" or "5 4" gives the numbers of rows and edges."""
+        n, *more = line.counts
+        heads = self._heads.texts().tolist()
+        if not any(head.isdigit() for head in heads):
+            return True
+        if more:
+            return (
+                n >= self._rows
+                and more[0] in (self._entries, self._entries / 2)
+                and (n == self._rows or b"%d" % n in heads)
+            )
+        is_neighbor = self._first is not None and b"%d" % n in self._first.texts.tolist()
+        return n == self._rows and (b"%d" % n in heads or not is_neighbor)
+
+    def declare(self, line: Record, *, is_said: bool) -> list[str]:
+        """Vertices that the count implies get a color. Returns a warning if it fits no numbering."""
+        n, collector = line.counts[0], self.sides.collector
+        if self.sides.mode is not Mode.ONE or n == self._rows or n <= 1:
+            return []
+        ids = collector.ids()
+        if len(numbers := ids.numbers()) == len(ids.names) and collector.declare_around(
+            numbers, n, self._name
+        ):
+            return []
+        if is_said or n == len(ids.names):
+            return []
+        return [f"line {line.line.number} counts {n:,} vertices; rows name {len(ids.names):,}"]
+
+    def doubts(self, is_cut: bool) -> list[str]:
+        if self.sides.mode is not Mode.ONE or (first := self._first) is None:
+            return []
+        places = np.delete(np.arange(len(first.texts)), first.starts)
+        named = list(dict.fromkeys(first.texts.take(places[:_PROBED]).tolist()))
+        count = len(self._heads.texts())
+        is_own = self._heads.add(Texts.of(named)) < count
+        strays = [name for name, own in zip(named, is_own, strict=True) if not own]
+        # A mark that is left in an id shows that the row was cut in the wrong places.
+        marked = [name for name in strays if re.search(rb"[,;|\[\]{}]|[:.]$|^[-=>]+$", name)]
+        is_foreign = self._rows > 2 and not is_cut and 4 * is_own.sum() < len(named)
+        if is_foreign or 5 * len(marked) > len(named):
+            return [
+                f"{len(strays):,} of the first {len(named):,} neighbors have no row of their own, "
+                f"such as {readable((marked or strays)[0])!r:.60}; check the first edges, and give "
+                f"{option('two_mode', False)} if they are right"
+            ]
+        return first.idle_doubts()
 
 
-def _unpacked(block: cells.Cells) -> cells.Cells:
+def _unpacked(block: Cells) -> Cells:
     fields, rows = iter(block.texts.tolist()), []
     for width in block.widths.tolist():
         head, *rest = islice(fields, width)
         # Latin-1 carries any bytes there and back.
-        rows.append(
-            [
-                head,
-                *(
-                    item.encode("latin-1")
-                    for cell in rest
-                    for item in shapes.unpacked(cell.decode("latin-1"))
-                ),
-            ]
-        )
-    return cells.Cells(
-        Texts.of(chain(*rows)), np.array(list(map(len, rows)), np.int64), block.lines
-    )
+        items = (item for cell in rest for item in typed.unpacked(cell.decode("latin-1")))
+        rows.append([head, *(item.encode("latin-1") for item in items)])
+    return Cells(Texts.of(chain(*rows)), np.array(list(map(len, rows)), np.int64), block.lines)
 
 
-def _top(source: Source, request: Request) -> lines.Top:
-    """The vertex may be set off from its neighbors by a mark of its own: "1: 2, 3"."""
-    sample = [
-        text
-        for line in source.peek(1 << 14).splitlines()
-        if (text := line.strip())[:1] not in b"#%"
-    ]
+def _top(source: Source, request: Request) -> tuple[Top, bool]:
+    """And whether the first line lacks the mark of the others, as a title or counts do."""
+    start = source.peek((1 << 16) + 1)
+    sample = [text for line in start.splitlines() if (text := line.strip())[:1] not in b"#%"]
     if request.delimiter or not sample:
-        return lines.top_of(source, request)
-    if (
-        all(re.fullmatch(rb"[\d\s,;:|\[\]]+", text) for text in sample)
-        and len(set(re.findall(rb"[\t,;:|\[]", b"".join(sample)))) > 1
-    ):
-        source.rewrite(lambda block: block.translate(_SPACES))
-        return lines.top_of(source, request._replace(delimiter=WHITESPACE))
-    if all(re.match(rb"[^:,]+:(?:\s|$)", text) for text in sample[:-1] or sample):
-        mark = b"," if any(b"," in text for text in sample) else b" "
-        source.rewrite(lambda block: re.sub(rb"(?m)^([^:\r\n]+):(?!\S)", rb"\1" + mark, block))
-        request = request._replace(delimiter=mark.decode())
-    return cells.top_of_lists(source, request)
+        return lines.top_of(source, request), False
+    style = typed.style_of(start)
+    is_bare = bool(style and not style.head.match(sample[0]) and sample[0] != b"{")
+    are_numbers = all(re.fullmatch(rb"[\d\s,;:|\[\]]+", text) for text in sample)
+    if are_numbers and len(set(re.findall(rb"[\t,;:|\[]", b"".join(sample)))) > 1:
+        source.rewrite(lambda block: block.translate(_SPACES))  # which is much faster
+        top = lines.top_of(source, request._replace(delimiter=WHITESPACE))
+    elif style:
+        source.rewrite(style.plain)
+        top = lines.top_of(source, request._replace(delimiter=style.separator.decode()))
+    else:
+        return typed.top_of_lists(source, request), False
+    if not is_bare or request.header is False or not top.records:
+        return top, False
+    is_named = any(readable(sample[0]) in row.fields for row in top.records[1:])
+    return top, len(sample[0].split()) > 1 and not is_named

@@ -13,7 +13,17 @@ from psacert.runtime import options
 
 _BINARY = ("parquet", "npy", "npz", "excel")
 _BY_ROWS = ("sif", "adjlist", "groups", "matrix")
-_OPTIONS = ("columns", "delimiter", "header", "comments", "two_mode", "project", "member")
+TABLES = ("table", "parquet", "excel", *_BY_ROWS)  # whose reading is a choice, for a user to check
+_OPTIONS = (
+    "columns",
+    "delimiter",
+    "header",
+    "comments",
+    "two_mode",
+    "project",
+    "member",
+    "fill_down",
+)
 # A file with one of these names and no sign of the format is damaged, not a table.
 _BY_SUFFIX = {
     ".parquet": "parquet",
@@ -60,7 +70,7 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
             return read(member, request._replace(member=None), collector, depth + 1)
     module, entry = _module(name), describe(name, source)
     if hasattr(module, "cells_of") and (name == "excel" or request.format in _BY_ROWS):
-        from psacert.readers.tables.spelled import Spelled
+        from psacert.readers.scanning.spelled import Spelled
 
         # Cells that are typed are spelled out, and then read as text is.
         spelled = Spelled(module.cells_of(source, request, collector.limit), source.name)
@@ -72,7 +82,8 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
         )
         inner, notes = read(spelled.source, request, collector)
         spelled.check(notes.facts.get("columns"))
-        remarks = [f"read as {inner['format']}"] * (inner["format"] != "table")
+        read_as = notes.facts.pop("format", inner["format"])
+        remarks = [f"read as {read_as}"] * (read_as != "table")
         return entry, notes._replace(
             facts=notes.facts | {"delimiter": None}, remarks=[*remarks, *notes.remarks]
         )
@@ -81,8 +92,11 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
     could_be_metis = (
         is_guess and len(source.peek(1 << 10)) < 1 << 10 and _module("metis").could_be(source)
     )
+    collector.first = []
     notes = module.read(source, request, collector)
-    if could_be_metis:
+    if name in TABLES:
+        notes = notes._replace(facts={"first_edges": collector.first} | notes.facts)
+    if could_be_metis and "format" not in notes.facts:
         doubt = (
             f"it was read as an edge list, but is valid METIS too; {option('format', 'metis')} or "
             f"{option('format', 'table')} settles it"

@@ -5,8 +5,8 @@ import re
 from psacert.errors import GraphError
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning import rows
 from psacert.readers.sources.source import Line, Source
-from psacert.readers.tables import rows
 
 _PROBLEM = re.compile(rb"\s*p\s+([A-Za-z][\w-]*)\s+(\d{1,18})\s+(\d{1,18})(?:\s+(\d{1,18}))*\s*")
 _NOT_GRAPHS = (b"cnf", b"wcnf", b"sat", b"hs", b"htd")

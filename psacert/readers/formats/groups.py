@@ -1,10 +1,11 @@
 """A group on each row, all of whose members are joined."""
 
 from psacert.readers.collector import Collector
+from psacert.readers.formats import typed
 from psacert.readers.groups import Groups
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning import cells
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import cells
 
 OPTIONS = ("delimiter", "header", "comments")
 
@@ -14,13 +15,14 @@ def recognizes(source: Source, first: bytes) -> bool:
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
-    top = cells.top_of_lists(source, request)
-    reader = cells.Reader(source, request, top, cells.header_of_lists(top, request))
-    groups = Groups()
+    top = typed.top_of_lists(source, request)
+    reader = cells.Reader(source, request, top, typed.header_of_lists(top, request))
+    groups, doubts = Groups(), list[str]()
     groups.show = "on line {}".format
     for block in map(cells.Cells.filled, reader):
+        doubts = doubts if len(groups) else block.idle_doubts()
         groups.add(block.lines[block.rows], block.texts.copy(), collector.limit)
     notes = reader.notes("the ids of each row are all joined")
     notes.facts["memberships"] = len(groups)
     collector.add_groups(groups, source.name)
-    return notes
+    return notes._replace(warnings=[*notes.warnings, *doubts])

@@ -6,10 +6,13 @@ from psacert.errors import GraphError, flags, option
 from psacert.readers import sides
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning import _rows, cells, lines
+from psacert.readers.scanning.lines import Row, is_number
 from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import Source, readable
-from psacert.readers.tables import _rows, cells, lines, names, shapes
-from psacert.readers.tables.samples import Row, counts_rows, is_number
+from psacert.readers.tables import names
+from psacert.readers.tables.readings import matrices
+from psacert.readers.tables.samples import counts_rows
 from psacert.runtime import memory
 from psacert.runtime.arrays import Mask
 from psacert.runtime.texts import Texts
@@ -29,7 +32,7 @@ def is_labeled(source: Source, request: Request) -> bool:
         return False
     top, _ = _trimmed(lines.top_of(source, request))
     header, *body = [record.fields for record in top.records] or [()]
-    if not body or not shapes.is_labeled(header, body) or not shapes.is_matrix(header, body):
+    if not body or not matrices.is_labeled(header, body) or not matrices.is_matrix(header, body):
         return False
     return not is_number(header[0]) or len(header) < len(body[0])
 
@@ -65,7 +68,8 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         entries.append(found.astype(np.uint32))
         count += len(block.widths)
         memory.require(8 * sum(map(len, entries)), collector.limit, f"the matrix {source.name}")
-    if mode is Mode.ONE and count != width:
+    is_start = request.is_cut and count < width
+    if mode is Mode.ONE and count != width and not is_start:
         if count == width + 1 and not has_header:
             raise GraphError(
                 f"{source.name} has a row more than it has columns; give {option('header', True)} "
@@ -73,13 +77,13 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
             )
         raise sides.rectangular((count, width), source.name)
     row_ids = Texts.of(labels) if has_labels else None
-    if mode is Mode.ONE:
+    if mode is Mode.ONE and not is_start:
         row_ids, columns = row_ids or columns, columns or row_ids
     ids = [
         each or Texts.of_integers(np.arange(1, size + 1))
         for each, size in ((row_ids, count), (columns, width))
     ]
-    _check_names(ids, mode, source.name)
+    _check_names(ids, Mode.TWO if is_start else mode, source.name)
     sink = Sides(collector, mode)
     for side, each in enumerate(ids):
         sink.add_vertices(each, side)
@@ -102,7 +106,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
 
 
 def _trimmed(top: lines.Top) -> tuple[lines.Top, bool]:
-    """Without any title, or a delimiter that ends each row; and whether there is the latter."""
+    """Without a title, counts, or a delimiter that ends each row; and whether it has that."""
     records = list(top.records)
     while (
         len(records) > 2
@@ -111,6 +115,15 @@ def _trimmed(top: lines.Top) -> tuple[lines.Top, bool]:
         and any(records[1].fields[1:])
     ):
         top = top._replace(hint=records.pop(0).line)
+    if len(records) > 2 and (counts := records[0].counts):
+        width = len(list(filter(None, records[1].fields)))
+        if (
+            len(counts) < width
+            and width in counts[:2]
+            and counts[0] > 1
+            and len(records[0].fields) != len(records) - 2
+        ):
+            top = top._replace(hint=records.pop(0).line)
     padding = bool(records) and all(
         len(each.fields) > 2 and not each.fields[-1] for each in records
     )
@@ -168,7 +181,7 @@ def _margins(rows: list[Row], header: bool | None) -> tuple[bool, bool]:
         is_key
         and (
             is_corner
-            or shapes.is_labeled(first, body)
+            or matrices.is_labeled(first, body)
             or (len(heads) > 2 and {cell for row in body for cell in row[1:]} <= {"0", "1", ""})
         )
     )

@@ -91,7 +91,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         entries += len(pairs)
         collector.add_rows(pairs.copy())
     # Editors strip the blank lines of isolated vertices at the end, so the edges decide.
-    if entries < 2 * header.m:
+    if entries < 2 * header.m and not request.is_cut:
         raise GraphError(
             f"{source.name} is cut short: its METIS header declares {header.n:,} vertices and "
             f"{header.m:,} edges, and {min(vertex - 1, header.n):,} rows list {entries / 2:,.0f} "

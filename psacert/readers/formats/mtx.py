@@ -8,9 +8,9 @@ from psacert.errors import GraphError
 from psacert.readers import sides
 from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning import rows
 from psacert.readers.sides import Mode
 from psacert.readers.sources.source import Line, Source
-from psacert.readers.tables import rows
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 

@@ -12,7 +12,7 @@ from psacert.readers.collector import Collector, narrowed
 from psacert.readers.request import Notes, Request
 from psacert.readers.sides import Sides
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import evidence
+from psacert.readers.tables.choice import choose
 from psacert.readers.tables.samples import Sample
 from psacert.runtime import parallel
 from psacert.runtime.arrays import Array
@@ -30,7 +30,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     header = [""] * array.shape[1] if request.columns and array.ndim == 2 else None
     if not header:
         array = edge_rows(array, source.name)
-    choice = evidence.choose(Sample(header, [], [], False), request, source.name)
+    choice = choose(Sample(header, [], [], False), request, source.name)
     ends = slice(None) if array.shape[1] == 2 and choice.ends == (0, 1) else list(choice.ends)
 
     def ids(span: slice) -> Array | Texts:

@@ -11,9 +11,9 @@ from psacert.readers.collector import Collector
 from psacert.readers.formats import records
 from psacert.readers.ids import read_numbers
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning import rows
 from psacert.readers.sides import halves
 from psacert.readers.sources.source import BLOCK, Line, Source, lines_of
-from psacert.readers.tables import rows
 from psacert.runtime.arrays import I64, U32, Array
 from psacert.runtime.texts import Texts
 

@@ -8,20 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psacert.errors import GraphError, PsacertError
+from psacert.errors import GraphError, PsacertError, option
 from psacert.readers.collector import Collector, narrowed
 from psacert.readers.formats.npy import as_ids
 from psacert.readers.request import Notes, Request
+from psacert.readers.scanning.lines import TOP_ROWS, Row
+from psacert.readers.scanning.rows import FILLS
 from psacert.readers.sides import Sides, interleaved
 from psacert.readers.sources.source import Source
-from psacert.readers.tables import evidence
-from psacert.readers.tables.evidence import Choice
-from psacert.readers.tables.samples import SAMPLE_ROWS, TOP_ROWS, Row, Sample
+from psacert.readers.tables import names
+from psacert.readers.tables.choice import Choice, choose
+from psacert.readers.tables.samples import SAMPLE_ROWS, Sample
 from psacert.runtime import options, parallel, progress
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
-OPTIONS = ("columns", "two_mode", "project")
+OPTIONS = ("columns", "two_mode", "project", "fill_down")
 
 _BATCH = 1 << 17
 
@@ -31,6 +33,8 @@ class Columns(NamedTuple):
     choice: Choice
     row_groups: int
     unstored: dict[str, str | range]  # a partition's value, or an index that pandas left out
+    shared: list[str]  # each is the second end in turn
+    fills_down: bool
 
 
 def recognizes(source: Source, limit: int) -> bool:
@@ -47,11 +51,11 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
 def cells_of(source: Source, request: Request, limit: int) -> Iterator[Sequence[object]]:
     with _opened(source.whole(limit), source.name) as file:
         index = [name for name in _pandas_index(file) if isinstance(name, str)]
-        names = index + [name for name in file.schema_arrow.names if name not in index]
+        header = index + [name for name in file.schema_arrow.names if name not in index]
         if request.format == "matrix" or request.header:
-            yield ["" if name in index else name for name in names]
-        for batch in file.iter_batches(1 << 10, columns=names, use_threads=False):
-            yield from zip(*(batch.column(name).to_pylist() for name in names), strict=True)
+            yield ["" if name in index else name for name in header]
+        for batch in file.iter_batches(1 << 10, columns=header, use_threads=False):
+            yield from zip(*(batch.column(name).to_pylist() for name in header), strict=True)
 
 
 def survey(data: str | bytes, name: str, request: Request) -> Columns:
@@ -73,50 +77,52 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
         if len(header) < 2 or len(set(header)) < len(header):
             raise GraphError(f"{name} needs two columns, with different names")
         rows: list[Row] = []
-        if not request.columns and (
-            head := next(
-                file.iter_batches(SAMPLE_ROWS if len(header) > 2 else TOP_ROWS, use_threads=False),
-                None,
-            )
-        ):
+        size = SAMPLE_ROWS if len(header) > 2 else TOP_ROWS
+        if not request.columns and (head := next(file.iter_batches(size, use_threads=False), None)):
             made = (
                 repeat(each) if isinstance(each, str) else map(str, each)
                 for each in unstored.values()
             )
             rows = list(zip(*map(_spelled, head.columns), *made, strict=False))
         sample = Sample(header, rows[:TOP_ROWS], rows, len(rows) == file.metadata.num_rows)
-        last = [
-            place
-            for place, each in enumerate(header)
-            if each in unstored or (each in index and not each.startswith("__index"))
-        ]
-        return Columns(
-            name, evidence.choose(sample, request, name, last), file.num_row_groups, unstored
-        )
+        levels = [header.index(each) for each in index if each in stored and "__index" not in each]
+        last = [*levels, *range(len(stored), len(header))]
+        # As after a groupby, two levels of an index are what the other columns describe.
+        if len(levels) == 2 and not request.columns and not names.named_ends(header):
+            request = request._replace(columns=tuple(levels))
+        choice = choose(sample, request, name, last)
+        shared = [header[column] for column in choice.nodes or choice.ends[1:]]
+        return Columns(name, choice, file.num_row_groups, unstored, shared, bool(request.fill_down))
 
 
 def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: Sides) -> None:
-    names = chosen.choice.names or []
+    start = (chosen.choice.names or [])[0]
 
     def side(batch: Mapping[str, Any], name: str, first: int) -> Array | Texts:
         given = chosen.unstored.get(name)
         if isinstance(given, range):
             return given.start + given.step * np.arange(first, first + len(batch))
-        if given is None and not (column := batch[name]).null_count:
-            return _ids(column, chosen.file)
-        if given not in (None, "__HIVE_DEFAULT_PARTITION__"):
-            return Texts.of([str(given).encode()]).take(np.zeros(len(batch), np.int64))
-        row = first + 1 + (0 if given else column.is_null().index(True).as_py())
-        raise GraphError(f"{chosen.file}, row {row}: column {name!r} has no value")
+        if given is None:
+            ids = _ids(batch[name], chosen.file)
+        else:
+            value = b"" if given == "__HIVE_DEFAULT_PARTITION__" else given.encode()
+            ids = Texts.of([value]).take(np.zeros(len(batch), np.int64))
+        if not isinstance(ids, Texts):
+            return narrowed(ids)
+        if name == start and not chosen.fills_down and not (sizes := np.diff(ids.offsets)).all():
+            raise GraphError(
+                f"{chosen.file}, row {first + 1 + sizes.argmin()}: column {name!r} has no value; "
+                f"{option('fill_down', True)} {FILLS}"
+            )
+        return ids
 
     def rows(group: int) -> Iterator[Array | Texts]:
-        first, stored = starts[group], [name for name in names if name not in chosen.unstored]
+        first = starts[group]
+        stored = [name for name in (start, *chosen.shared) if name not in chosen.unstored]
         with _opened(data, chosen.file, metadata) as file:  # a reader serves one thread
             for batch in file.iter_batches(_BATCH, [group], stored, use_threads=False):
-                found = (side(batch, name, first) for name in names)
-                yield interleaved(
-                    *(ids if isinstance(ids, Texts) else narrowed(ids) for ids in found)
-                )
+                for name in chosen.shared:
+                    yield interleaved(side(batch, start, first), side(batch, name, first))
                 first += len(batch)
 
     with chosen.choice.explaining(), _opened(data, chosen.file) as file:
@@ -132,7 +138,7 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: S
         )
         for batches in progress.counted(groups, len(row_groups)):
             for ids in batches:
-                sides.add_rows(ids)
+                sides.add_gapped(ids)
 
 
 def _pandas_index(file: Any) -> list[Any]:
@@ -186,6 +192,14 @@ def _opened(data: str | bytes, name: str, metadata: object = None) -> Iterator[A
 def _ids(column: Any, name: str) -> Array | Texts:
     import pyarrow
 
+    if column.null_count:  # no value is an empty id
+        is_there = np.array(column.is_valid().to_pylist())
+        found = _ids(column.drop_null(), name) if is_there.any() else Texts.of([])
+        return Texts.joined([Texts.of([b""]), Texts.of_ids(found)]).take(
+            np.cumsum(is_there) * is_there
+        )
+    if str(column.type) == "extension<arrow.uuid>":
+        return Texts.of(str(value).encode() for value in column.to_pylist())
     if pyarrow.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pyarrow.types.is_integer(column.type) or pyarrow.types.is_floating(column.type):

@@ -4,8 +4,8 @@ import numpy as np
 
 from psacert.readers.collector import Collector
 from psacert.readers.request import WHITESPACE, Notes, Request
+from psacert.readers.scanning import cells, lines
 from psacert.readers.sources.source import BLOCK, Source
-from psacert.readers.tables import cells, lines
 
 OPTIONS = ("delimiter", "header", "comments")
 COLUMNS = (0, 2)

@@ -131,7 +131,7 @@ def _of_file(source: Source, lookup: Lookup, kind: Kind) -> Labeled:
 
 def _spelled(source: Source) -> Source:
     from psacert.readers.formats import detection, excel, parquet
-    from psacert.readers.tables.spelled import Spelled
+    from psacert.readers.scanning.spelled import Spelled
 
     limit = memory.encoding_limit(None)
     module = {"excel": excel, "parquet": parquet}.get(

@@ -13,10 +13,11 @@ from psacert.model.spelling import INTEGER
 from psacert.readers.labeled.lookup import Lookup
 from psacert.readers.labeled.values import Kind
 from psacert.readers.request import WHITESPACE, Request
+from psacert.readers.scanning import cells, lines, rows
+from psacert.readers.scanning.lines import Record, Top
 from psacert.readers.sides import halves
 from psacert.readers.sources.source import STAND_IN, Source
-from psacert.readers.tables import cells, lines, names, rows
-from psacert.readers.tables.lines import Record, Top
+from psacert.readers.tables import names
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 

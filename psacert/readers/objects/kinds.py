@@ -15,10 +15,15 @@ from psacert.readers.ids import lookalikes
 from psacert.readers.objects.pairs import Pairs, add_pairs, labeled, untimed
 from psacert.readers.objects.shaped import dense, is_adjacency, listed, sparse
 from psacert.readers.request import Entry, Notes, Request
+from psacert.readers.scanning.lines import TOP_ROWS
+from psacert.readers.scanning.rows import FILLS
 from psacert.readers.sides import Mode, Sides
-from psacert.readers.tables import evidence, shapes
-from psacert.readers.tables.samples import SAMPLE_ROWS, TOP_ROWS, Sample
+from psacert.readers.tables.choice import choose
+from psacert.readers.tables.readings import edges, matrices
+from psacert.readers.tables.readings.reading import Support, of_columns, tried
+from psacert.readers.tables.samples import SAMPLE_ROWS, Sample
 from psacert.runtime.arrays import Array
+from psacert.runtime.texts import Texts
 
 
 def read(graph: Any, request: Request, collector: Collector) -> tuple[Entry, Labels | None]:
@@ -27,6 +32,11 @@ def read(graph: Any, request: Request, collector: Collector) -> tuple[Entry, Lab
     is_frame = "pandas" in libraries and hasattr(graph, "columns")
     if request.format not in (None, "table", "matrix", "groups", "adjlist"):
         raise OptionError(f"{option('format', request.format)} is for files")
+    if request.fill_down and not is_frame:
+        raise OptionError(f"{option('fill_down', True)} is for tables and frames")
+    for name in ("delimiter", "header", "encoding", "comments", "member"):
+        if getattr(request, name) is not None:
+            raise OptionError(f"{option(name)} is for files")
     if isinstance(graph, np.ndarray) and np.any(getattr(graph, "mask", False)):
         raise GraphError("the array has masked entries; drop their rows")
     if hasattr(graph, "tocoo"):
@@ -43,10 +53,12 @@ def read(graph: Any, request: Request, collector: Collector) -> tuple[Entry, Lab
     ):
         raise OptionError(f"a {pairs.kind} graph has no columns or sides to choose from")
     sides = Sides(collector, pairs.choice.mode if pairs.choice else Mode.ONE)
-    labels = add_pairs(pairs, sides)
+    labels = add_pairs(pairs, sides, (pairs.lone, ()))
     notes = pairs.choice.notes(sides)._replace(facts={}) if pairs.choice else Notes({})
-    if is_frame and isinstance(labels, TextLabels):
-        notes = notes._replace(warnings=[*notes.warnings, *lookalikes(labels.texts)])
+    if is_frame and pairs.labels:
+        typed = (label.encode(errors="replace") for label in pairs.labels if isinstance(label, str))
+        texts = pairs.labels.texts if isinstance(pairs.labels, TextLabels) else Texts.of(typed)
+        notes = notes._replace(warnings=[*notes.warnings, *lookalikes(texts)])
     return ({"name": None, "format": pairs.kind}, notes), labels
 
 
@@ -81,7 +93,7 @@ def _pairs_of(graph: Any, libraries: set[str], request: Request) -> Pairs:
         if isinstance(graph, np.ndarray) and graph.ndim == 2 and request.columns
         else None
     )
-    choice = evidence.choose(Sample(header, [], [], False), request, "the graph")
+    choice = choose(Sample(header, [], [], False), request, "the graph")
     if isinstance(graph, np.ndarray):
         rows = (
             np.asarray(graph)[:, choice.ends]
@@ -93,8 +105,10 @@ def _pairs_of(graph: Any, libraries: set[str], request: Request) -> Pairs:
         return labeled("pairs", (_picked(row, choice.ends) for row in graph), ())._replace(
             choice=choice
         )
-    doubt = _doubt_in_triples(graph) if isinstance(graph, Sequence) else ""
-    return labeled("pairs", graph, ())._replace(choice=choice._replace(doubt=doubt))
+    cause, choices = _doubt_in_triples(graph) if isinstance(graph, Sequence) else ("", "")
+    return labeled("pairs", graph, ())._replace(
+        choice=choice._replace(cause=cause, choices=choices)
+    )
 
 
 def _picked(row: object, ends: tuple[int, int]) -> tuple[object, object]:
@@ -103,26 +117,28 @@ def _picked(row: object, ends: tuple[int, int]) -> tuple[object, object]:
     return row[ends[0]], row[ends[1]]
 
 
-def _doubt_in_triples(graph: Sequence[Any]) -> str:
+def _doubt_in_triples(graph: Sequence[Any]) -> tuple[str, str]:
     """A third item passes for a weight, unless the rows look like something else."""
     rows = list(islice(graph, SAMPLE_ROWS))
     if not rows or not all(
         isinstance(row, list | tuple | np.ndarray | range) and len(row) == 3 for row in rows
     ):
-        return ""
+        return "", ""
     if isinstance(rows[0][2], Mapping) or hasattr(rows[0], "_fields"):
-        return ""
+        return "", ""
     spelled = [list(map(str, row)) for row in rows]
-    if len(graph) == 3 and shapes.is_matrix(None, spelled):
+    if len(graph) == 3 and matrices.is_matrix(None, spelled):
         raise GraphError(
             f"these rows look like an adjacency matrix; give {option('format', 'matrix')}"
         )
     if len(graph) == 2 and not any(isinstance(row[2], float) for row in rows):
-        return (
-            f"two rows of three were read as two edges with weights; if they are sources and "
-            f"targets, give zip(sources, targets), and else {option('columns', '1,2')}"
-        )
-    return evidence.doubt_of(Sample(None, spelled[:TOP_ROWS], spelled, len(rows) == len(graph)))
+        choices = f"give zip(sources, targets), or {option('columns', '1,2')} if they are not"
+        return "two rows of three may be sources and targets", choices
+    sample = Sample(None, spelled[:TOP_ROWS], spelled, len(rows) == len(graph))
+    if not (rival := edges.by_values(sample, [0, 1, 2], ())):
+        return "", ""
+    both = (tried(each, sample, Request()) for each in (rival, of_columns((0, 1), Support.MAYBE)))
+    return rival.reason, "; ".join(dict.fromkeys(map(str, filter(None, both))))
 
 
 def _igraph(graph: Any) -> Pairs:
@@ -145,19 +161,33 @@ def frame_pairs(frame: Any, request: Request) -> Pairs:
         raise GraphError("the frame needs two columns")
     step = 1 + len(frame) // SAMPLE_ROWS
     parts = (frame.iloc[:TOP_ROWS], frame.iloc[TOP_ROWS : None if len(header) > 2 else 0 : step])
-    top, rest = ([list(map(str, row)) for row in part.itertuples(index=False)] for part in parts)
-    choice = evidence.choose(
-        Sample(header, top, top + rest, len(top + rest) == len(frame)), request, "the frame"
+    top, rest = (
+        [
+            list(map(str, row))
+            for row in part.astype(object).where(part.notna(), "").itertuples(False)
+        ]
+        for part in parts
     )
+    sample = Sample(header, top, top + rest, len(top + rest) == len(frame))
+    choice = choose(sample, request, "the frame")
     with choice.explaining():
-        sides = [untimed(frame.iloc[:, index].to_numpy()) for index in choice.ends]
+        starts = frame.iloc[:, choice.ends[0]]
+        if (starts := starts.ffill() if request.fill_down else starts).isna().any():
+            advice = f"{option('fill_down', True)} {FILLS}"
+            raise GraphError(f"the frame's column {starts.name!r} lacks a value; {advice}")
+        firsts, seconds, lone = [], [], []
+        for column in choice.nodes or choice.ends[1:]:
+            is_there = (ends := frame.iloc[:, column]).notna().to_numpy()
+            firsts.append(untimed(starts[is_there].to_numpy()))
+            seconds.append(untimed(ends[is_there].to_numpy()))
+            lone += starts[~is_there].tolist()
+        sides = [np.concatenate(firsts), np.concatenate(seconds)]
         # Stacking would make floats of integers, and round the large ones.
         ids = [as_ids(side, "the frame") for side in sides if side.dtype.kind in "iuf"]
-        if len(arrays := [each for each in ids if isinstance(each, np.ndarray)]) == 2:
+        if len(arrays := [each for each in ids if isinstance(each, np.ndarray)]) == 2 and not lone:
             return Pairs("frame", np.column_stack(arrays), choice=choice)
-        return labeled("frame", zip(*(side.tolist() for side in sides), strict=True), ())._replace(
-            choice=choice
-        )
+        pairs = labeled("frame", zip(*(side.tolist() for side in sides), strict=True), lone)
+        return pairs._replace(choice=choice, lone=lone)
 
 
 def _array(kind: str, rows: Array) -> Pairs:

@@ -10,7 +10,7 @@ from psacert.errors import GraphError
 from psacert.model import spelling
 from psacert.model.labels import Label, Labels, as_label, labels_of, sort_key
 from psacert.readers.sides import Mode, Sides
-from psacert.readers.tables.evidence import Choice
+from psacert.readers.tables.choice import Choice
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
@@ -23,6 +23,7 @@ class Pairs(NamedTuple):
     vertices: Array = np.empty(0, np.int64)  # integer labels that may be in no edge
     labels: Labels | None = None
     choice: Choice | None = None  # None if the edges are no table's rows
+    lone: Sequence[object] = ()  # first ends that have no second
 
 
 def add_pairs(

@@ -13,7 +13,7 @@ from psacert.readers.collector import Collector
 from psacert.readers.objects.pairs import add_pairs, labeled, untimed
 from psacert.readers.request import Entry, Notes, Request
 from psacert.readers.sides import Mode, Sides, matrix_mode
-from psacert.readers.tables import shapes
+from psacert.readers.tables.readings.matrices import is_matrix
 from psacert.readers.tables.samples import MOST_COLUMNS
 
 
@@ -42,7 +42,7 @@ def is_adjacency(frame: Any) -> bool:
     if n > MOST_COLUMNS or list(frame.columns) != list(range(n)):
         return True
     cells = frame.to_numpy(float, na_value=np.nan)
-    return shapes.is_matrix(None, cells.astype(str).tolist())
+    return is_matrix(None, cells.astype(str).tolist())
 
 
 def _aligned(frame: Any) -> Any:

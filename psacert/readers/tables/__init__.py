@@ -1,1 +1,1 @@
-"""Rows, fields, headers, and which two columns are an edge's ends."""
+"""From rows of fields to a graph: the header, and which reading the rows are for."""

@@ -1,103 +1,132 @@
-"""Works out a table's layout from its first lines: title, header, delimiter and columns."""
+"""Works out a text table's layout from its first lines: title, header, counts and columns."""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from psacert.errors import option
 from psacert.readers.request import WHITESPACE, Notes, Request
+from psacert.readers.scanning import lines
+from psacert.readers.scanning.lines import TOP_ROWS, Record, Row, Top, is_number
+from psacert.readers.scanning.rows import ANY_WIDTH, Layout
 from psacert.readers.sides import Mode
-from psacert.readers.sources.source import Line, Source
-from psacert.readers.tables import evidence, headers, lines, names
-from psacert.readers.tables.evidence import Choice
-from psacert.readers.tables.lines import Record
-from psacert.readers.tables.rows import ANY_WIDTH, Layout
-from psacert.readers.tables.samples import MOST_COLUMNS, Row, Sample, column, is_number
+from psacert.readers.sources.source import BLOCK, Line, Source
+from psacert.readers.tables import headers, names
+from psacert.readers.tables.choice import Choice, choose
+from psacert.readers.tables.samples import MOST_COLUMNS, SAMPLE_ROWS, Sample, column
+
+LONG = 20  # rows, from which a first line that counts them does so by no accident
+
+
+class Head(NamedTuple):
+    header: list[str] | None
+    last: Line | None  # the last line above the rows
+    counts: tuple[int, ...]  # its numbers, if it may be "n m" or "m"
+    rows: Sequence[Record]
+    is_commented: bool = False
 
 
 class Table(NamedTuple):
     name: str
+    top: Top
+    head: Head
     layout: Layout
     choice: Choice
-    start: int  # the offset where rows begin
-    lines_before: int
-    counts: tuple[int, ...] | None  # a first row, held back because it may be "n m" or "m"
-    stated_rows: int | None  # what a comment claims
-    first_row: int  # its line
-    comments_given: bool
+    request: Request
     notes: Notes
 
 
 def survey(source: Source, request: Request) -> Table:
-    top = lines.top_of(source, request)
-    delimiter, shown, marks, comments, hint, rows = top
-    remarks: list[str] = []
-    warnings: list[str] = []
-
-    at = headers.header_at(rows, request, warnings)
-    header, skipped, counts = None, None, None
-    if at is not None:
-        header, skipped = list(rows[at].fields), rows[at].line
-        remarks += [f"skipped the title on line {row.line.number}" for row in rows[:at]]
-        rows = rows[at + 1 :]
-        header = header if len(header) > 1 else None
-    elif comments and request.header is not False:
-        header = headers.in_comment(comments[-1], rows, delimiter, marks, request)
-        skipped = comments[-1] if header else None
-    if at is None and request.header is None and (counts := _possible_counts(rows)):
-        skipped, rows = rows[0].line, rows[1:]
-    body = [row.fields for row in rows]
-
-    width = min((len(row) for row in body if len(row) > 1), default=2)
-    if header and len(header) == width - 1 and headers.has_row_names(rows, width):
-        header.insert(0, "")
-    if header and delimiter == WHITESPACE and len(header) > width and not request.columns:
-        header = header if names.named_ends(header[:width]) else None  # prose, not names
-    if comments and re.match(rb"%+\s*bip\b", comments[0].text) and request.two_mode is None:
+    top, warnings = lines.top_of(source, request), list[str]()
+    head = _head(top, request, warnings)
+    if top.comments and re.match(rb"%+\s*bip\b", top.comments[0].text) and request.two_mode is None:
         request = request._replace(two_mode=True)
-    spread, is_whole = (body, False) if request.columns else top.spread(source, rows)
-    choice = evidence.choose(Sample(header, body, spread, is_whole), request, source.name)
-    if shown == "::" and not header and request.two_mode is None and choice.mode is Mode.ONE:
-        choice = choice._replace(mode=Mode.WATCHED)  # as MovieLens has its users and movies
-    if not request.columns and top.records and names.are_of_nodes(top.records[0].fields):
-        warnings.append(
-            f"it looks like a table of nodes and their labels, not of edges; leave it out, or give "
-            f"{option('columns')} if two of its columns are an edge's ends"
-        )
-    ends = choice.ends
-    if counts and len(counts) > 1 and ends != (0, 1):
-        counts, skipped = None, None
+    read_as = request._replace(delimiter=top.delimiter) if source.is_rewritten else request
+    choice = choose(_sample(source, top, head), read_as, source.name)
+    is_bare = top.shown == "::" and not head.header and request.two_mode is None
+    if is_bare and choice.mode is Mode.ONE:  # as MovieLens has its users and movies
+        choice = choice._replace(mode=Mode.WATCHED)
+    if len(head.counts) > 1 and choice.ends != (0, 1) and not request.header:
+        head = Head(None, top.hint, (), top.records)
+    above = [row.line for row in top.records[: len(top.records) - len(head.rows)]]
+    titles = above[:-1] if head.header or head.counts else above
+    remarks = [f"skipped the title on line {line.number}" for line in titles]
+    notes = Notes({"delimiter": top.shown}, remarks, warnings)
+    return Table(
+        source.name, top, head, _layout(top, head, choice, request), choice, request, notes
+    )
 
-    ids = [field for index in ends for field in column(body, index)]
+
+def _head(top: Top, request: Request, warnings: list[str]) -> Head:
+    rows, head = top.records, Head(None, top.hint, (), top.records)
+    if (at := headers.header_at(rows, request, warnings)) is not None:
+        header, counts = list(rows[at].fields), rows[at].counts
+        is_named = len(header) > 1 and not (counts and counts[0] > 1)
+        head = Head(
+            header if is_named else None, rows[at].line, () if is_named else counts, rows[at + 1 :]
+        )
+    elif top.comments and request.header is not False:
+        named = headers.in_comment(top.comments[-1], rows, top.delimiter, top.marks, request)
+        head = Head(named, top.comments[-1], (), rows, is_commented=True) if named else head
+    if at is None and request.header is None and not request.fill_down and _may_count(rows):
+        head = head._replace(last=rows[0].line, counts=rows[0].counts, rows=rows[1:])
+    width = _width(head.rows)
+    if head.header and len(head.header) == width - 1 and headers.has_row_names(head.rows, width):
+        head.header.insert(0, "")
+    is_prose = (
+        top.delimiter == WHITESPACE and len(head.header or ()) > width and not request.columns
+    )
+    if head.header and is_prose and not names.named_ends(head.header[:width]):
+        return head._replace(header=None)
+    return head
+
+
+def _width(rows: Sequence[Record]) -> int:
+    return min((len(row.fields) for row in rows if len(row.fields) > 1), default=2)
+
+
+def _may_count(rows: Sequence[Record]) -> bool:
+    if len(rows) < 2 or len(counts := rows[0].counts) < 2:
+        return len(rows) > 1 and bool(counts)
+    # Matrix Market's size line without its banner is "n n m".
+    if not all(rows[0].fields) or (len(counts) == 3 and counts[0] != counts[1]):
+        return False
+    is_above_a_square = counts[0] == len(rows) - 1 <= _width(rows[1:]) > len(counts)
+    return len(rows) > LONG or counts[-1] == len(rows) - 1 or is_above_a_square
+
+
+def _sample(source: Source, top: Top, head: Head) -> Sample:
+    """The first rows, and more from all over the first block."""
+    body, end = [row.fields for row in head.rows], head.rows[-1].line.end if head.rows else 0
+    data = source.peek(max(BLOCK, end + 1))
+    if not body or {len(row) for row in body} == {2}:
+        return Sample(head.header, body, body, len(top.records) < TOP_ROWS, data)
+    rest = data[end:].splitlines()[: None if len(data) < BLOCK else -1]
+    marks, step = tuple(mark.encode() for mark in top.marks + "\x1a"), 1 + len(rest) // SAMPLE_ROWS
+    # A line with an odd number of quotes is only a part of its row.
+    texts = (t for t in rest[::step] if not t.lstrip().startswith(marks) and t.count(b'"') % 2 == 0)
+    more = filter(any, (lines.fields_of(text, top.delimiter, top.marks) for text in texts))
+    return Sample(head.header, body, [*body, *more], len(data) < BLOCK and step == 1, data)
+
+
+def _layout(top: Top, head: Head, choice: Choice, request: Request) -> Layout:
+    header, ends, is_spaced = head.header, choice.ends, top.delimiter == WHITESPACE
+    ids = [field for end in ends for field in column([row.fields for row in head.rows], end)]
     numeric = all(is_number(field.split(" #")[0].strip()) for field in ids)
-    width = max(width, len(header or ()))
-    has_dicts = any(re.search(rb"\s\{.*\}\s*$", row.line.text[:4096]) for row in rows[:3])
-    if has_dicts and delimiter == WHITESPACE and not header:
+    width = max(_width(head.rows), len(header or ()))
+    has_dicts = any(re.search(rb"\s\{.*\}\s*$", row.line.text[:4096]) for row in head.rows[:3])
+    if has_dicts and is_spaced and not header:
         width = 2
-    widest = width if header and at is not None else max(width, MOST_COLUMNS)
+    widest = width if header and not head.is_commented else max(width, MOST_COLUMNS)
     # A mark in a first cell that holds no id is more likely a tag than a comment.
-    marked_rows = 0 not in ends and delimiter != WHITESPACE and request.comments is None
+    marked_rows = 0 not in ends and not is_spaced and request.comments is None
     if request.columns:
-        widest = ANY_WIDTH if delimiter == WHITESPACE or not header else width
+        widest = ANY_WIDTH if is_spaced or not header else width
         width = width if marked_rows else widest
     repeat = b""
-    if header and skipped and at is not None and _cannot_be_edge(header, ends, numeric):
-        repeat = skipped.text.strip(b" \t" if delimiter == WHITESPACE else b" ")
-    if not header and skipped and not counts:
-        remarks.append(f"skipped the title on line {skipped.number}")
-    skipped = skipped or hint
-    return Table(
-        source.name,
-        Layout(delimiter, ends, marks, width, widest, repeat, numeric, marked_rows),
-        choice,
-        skipped.end if skipped else 0,
-        skipped.number if skipped else 0,
-        counts,
-        _stated_rows(comments),
-        top.records[0].line.number if top.records else 0,
-        request.comments is not None,
-        Notes({"delimiter": shown}, remarks, warnings),
-    )
+    if header and head.last and not head.is_commented and _cannot_be_edge(header, ends, numeric):
+        repeat = head.last.text.strip(b" \t" if is_spaced else b" ")
+    layout = Layout(top.delimiter, ends, top.marks, width, widest, repeat, numeric, marked_rows)
+    return layout._replace(may_be_empty=(bool(request.fill_down), True))
 
 
 def _cannot_be_edge(header: Row, ends: tuple[int, int], numeric: bool) -> bool:
@@ -105,22 +134,3 @@ def _cannot_be_edge(header: Row, ends: tuple[int, int], numeric: bool) -> bool:
     if max(ends) >= len(header) or any(is_number(header[index]) for index in ends):
         return False
     return numeric or len(header) > 2 or names.named_ends(header) is not None
-
-
-def _possible_counts(rows: Sequence[Record]) -> tuple[int, ...] | None:
-    first = [field for field in rows[0].fields if field] if len(rows) > 1 else [""]
-    if not all(re.fullmatch("0|[1-9][0-9]{0,17}", field) for field in first):
-        return None
-    if len(first) == 1:
-        return (int(first[0]),) if all(rows[0].fields[:1]) else None
-    # Matrix Market's size line without its banner is "n n m".
-    fits = len(first) == 2 or (len(first) == 3 and first[0] == first[1])
-    return tuple(map(int, first)) if fits and len(rows) > 20 and all(rows[0].fields) else None
-
-
-def _stated_rows(comments: Sequence[Line]) -> int | None:
-    for line in comments:
-        snap = re.search(rb"Edges: *(\d{1,18})\b", line.text[:200])
-        if match := snap or re.fullmatch(rb"% *(\d{1,18}) \d+ \d+\s*", line.text[:200]):
-            return int(match[1])
-    return None

@@ -5,18 +5,11 @@ from collections.abc import Sequence
 
 from psacert.errors import option
 from psacert.readers.request import WHITESPACE, Request
+from psacert.readers.scanning import _rows
+from psacert.readers.scanning.lines import Record, Row, is_number
 from psacert.readers.sources.source import Line, readable
-from psacert.readers.tables import _rows, names
-from psacert.readers.tables.lines import Record
-from psacert.readers.tables.samples import (
-    MISSING,
-    MOST_COLUMNS,
-    Row,
-    are_times,
-    column,
-    counts_rows,
-    is_number,
-)
+from psacert.readers.tables import names
+from psacert.readers.tables.samples import MISSING, MOST_COLUMNS, are_times, column, counts_rows
 
 _MOST_TITLE_LINES = 8
 
@@ -27,83 +20,69 @@ def header_at(rows: Sequence[Record], request: Request, warnings: list[str]) -> 
         return None
     table = [row.fields for row in rows]
     wanted = [name for name in request.columns or () if isinstance(name, str)]
-    settle = f"{option('header', True)} or {option('header', False)} settles it"
     for index, row in enumerate(table[: _MOST_TITLE_LINES + 1]):
-        if (
-            isinstance(kept := request.project, str)
-            and len(row) > 1
-            and not wanted
-            and names.find(kept, row) is not None
-        ):
+        asked = wanted or [name for name in [request.project] if isinstance(name, str) and row[1:]]
+        if asked and all(names.find(name, row) is not None for name in asked):
             return index
-        if wanted and all(names.find(name, row) is not None for name in wanted):
-            return index
-        ends = (
-            None
-            if wanted
-            else names.named_ends(row) or (None if index else _triple(row, table[1:]))
-        )
+        ends = None if wanted else names.named_ends(row) or (None if index else _triple(table))
         if ends and _is_title(table[:index], table[index:]):
-            if request.header:
-                return index
-            if not _recurs(row, ends, table[index + 1 :]):
-                # Names such as v1 and v2 are common ids, so what is above them may be rows.
-                could_be_rows = any(sum(map(bool, each)) == len(row) for each in table[:index])
-                if could_be_rows and names.are_numbered(row, ends):
-                    warnings.append(
-                        f"line {rows[index].line.number} was read as a header and what is above "
-                        f"it as a title; {settle}"
-                    )
-                return index
-            others = (pair for pair in enumerate(row[:100]) if pair[0] not in ends)
-            if any(
-                cell.lstrip("-")[:1].isdigit() or cell in column(table[index + 1 :], i)
-                for i, cell in others
-            ):
-                return None  # it has a weight, a time or a type, as the rows do
-            warnings.append(
-                f"line {rows[index].line.number} looks like a header but was read as an edge, "
-                f"because other rows have such ids; {settle}"
-            )
-            return None
+            return index if request.header or _is_header(rows, index, ends, warnings) else None
+    return _unnamed(rows, bool(request.header), warnings)
+
+
+def _doubt(row: Record, how: str) -> str:
+    return (
+        f"line {row.line.number} {how}; {option('header', True)} takes it for names, and "
+        f"{option('header', False)} reads {', '.join(row.fields[:4])!r:.60} as a row"
+    )
+
+
+def _is_header(rows: Sequence[Record], at: int, ends: tuple[int, int], warnings: list[str]) -> bool:
+    """For a row that names the ends."""
+    row, body = rows[at].fields, [each.fields for each in rows[at + 1 :]]
+    if not _recurs(row, ends, body):
+        # Names such as v1 and v2 are common ids, so what is above them may be rows.
+        could_be_rows = any(sum(map(bool, each.fields)) == len(row) for each in rows[:at])
+        if could_be_rows and names.are_numbered(row, ends):
+            warnings.append(_doubt(rows[at], "was read as a header and all above it as a title"))
+        return True
+    others = (pair for pair in enumerate(row[:100]) if pair[0] not in ends)
+    # A weight, a time or a type shows that it is like the rows.
+    if not any(cell.lstrip("-")[:1].isdigit() or cell in column(body, i) for i, cell in others):
+        warnings.append(_doubt(rows[at], "was read as an edge, because other rows have such ids"))
+    return False
+
+
+def _unnamed(rows: Sequence[Record], is_said: bool, warnings: list[str]) -> int | None:
     # A title of one cell cannot be a row, but only a header after it shows that it is a title.
+    table = [row.fields for row in rows]
     first = next((i for i, row in enumerate(table) if sum(map(bool, row)) > 1), 0)
     first = first if first <= _MOST_TITLE_LINES and _is_title(table[:first], table[first:]) else 0
-    if request.header or (len(table) > first + 1 and _heads(table[first], table[first + 1 :])):
-        if not request.header and _may_lack_a_cell(table[first], table[first + 1 :]):
-            warnings.append(
-                f"line {rows[first].line.number} was read as a header, because its first cell is "
-                f"empty; {settle}"
-            )
-        return first
     below = table[first + 1 :]
+    if is_said or (below and _heads(table[first], below)):
+        if not is_said and _may_lack_a_cell(table[first], below):
+            warnings.append(_doubt(rows[first], "was read as a header: its first cell is empty"))
+        return first
     if first and all(map(is_number, table[first][:2])):
         return first - 1
     headed = len(below) > 1 and not is_number(table[0][0]) and _heads(below[0], below[1:])
     if headed and len(table[0]) != len(below[0]) and _is_title(table[:1], table[1:]):
         return 1
     ids = [field for row in below for field in row[:2]]
-    forms, first_forms = (
-        {re.sub(r"\d+", "0", field) for field in each} for each in (ids, table[0][:2])
-    )
-    if len(set(ids)) < len(ids) >= 8 and not first_forms & forms and not is_number(ids[0]):
-        warnings.append(
-            f"line {rows[0].line.number} was read as an edge, though its ids are in no row near "
-            f"it; {settle}"
-        )
+    forms, own = ({re.sub(r"\d+", "0", field) for field in each} for each in (ids, table[0][:2]))
+    is_foreign = own.isdisjoint(forms) and not rows[0].counts
+    if is_foreign and len(set(ids)) < len(ids) >= 8 and not is_number(ids[0]):
+        warnings.append(_doubt(rows[0], "was read as an edge, though no row near it has its ids"))
     return None
 
 
-def _triple(row: Row, body: Sequence[Row]) -> tuple[int, int] | None:
+def _triple(table: Sequence[Row]) -> tuple[int, int] | None:
     """The ends of a header such as h, r, t, unless the ids are such letters too."""
-    ends = names.short_ends(row)
-    if not ends or len(row) < 3 or any(map(is_number, row)):
+    row, *body = table
+    if len(row) < 3 or any(map(is_number, row)) or not (ends := names.short_ends(row)):
         return None
-    return (
-        None
-        if any(len(cell) == 1 and cell.isalpha() for end in ends for cell in column(body, end))
-        else ends
-    )
+    ids = (cell for end in ends for cell in column(body, end))
+    return None if any(len(cell) == 1 and cell.isalpha() for cell in ids) else ends
 
 
 def _may_lack_a_cell(row: Row, body: Sequence[Row]) -> bool:
@@ -168,7 +147,7 @@ def _heads(row: Row, body: Sequence[Row]) -> bool:
         names.is_attribute(field) and field and field not in column(body, index)
         for index, field in enumerate(row[2:100], 2)
     )
-    return word_over_numbers or has_attributes
+    return word_over_numbers or has_attributes or all(map(names.is_noun, row[:2]))
 
 
 def in_comment(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from psacert.errors import GraphError, option
-from psacert.readers.tables.samples import Row
+from psacert.readers.scanning.lines import Row
 
 _ENDS = (
     ("source", "target"), ("src", "dst"), ("from", "to"), ("src", "dest"), ("src", "tgt"),
@@ -23,33 +23,15 @@ _ATTRIBUTE = re.compile(
     r"(?:edge)?(?:weights?|w|value|score|rating|count|cost|length|distance|capacity|sign|type|kind"
     r"|label|relation|interaction|key|time|timestamp|date|year|directed|color|amount|note|comment)"
 )
-_SHORT_ENDS = (
-    ("subject", "object"),
-    ("subj", "obj"),
-    ("s", "o"),
-    ("h", "t"),
-    ("i", "j"),
-    ("u", "v"),
-)
+_SHORT_ENDS = ("subject object", "subj obj", "s o", "h t", "i j", "u v")
 _SHORT_ATTRIBUTES = {"t", "ts", "r", "rel", "p", "pred", "predicate", "property", "verb"}
 _FILLERS = {
-    "id",
-    "ids",
-    "no",
-    "nr",
-    "num",
-    "number",
-    "name",
-    "key",
-    "code",
-    "index",
-    "idx",
-    "of",
-    "token",
-    "int",
-    "long",
-    "string",
-}
+    "id", "ids", "no", "nr", "num", "number", "name", "key", "code", "index", "idx", "of", "token",
+    "int", "long", "string",
+}  # fmt: skip
+_NEO4J = re.compile(r":(?:START|END)_ID(?:\((.*)\))?$", re.IGNORECASE)
+_NEIGHBOR = re.compile(r"neighbou?r(?:ing)?(?!s$)|nbr|adjacent|adj|border(?:ing)?(?!s$)")
+_NOUN = re.compile(r"(?:course|exam|class|module|subject|state|county|country|region|cell|team)")
 # Words that give a place in a pair, whatever kind of thing fills it.
 _ROLES = {
     "source", "src", "target", "dst", "dest", "destination", "origin", "from", "to", "start", "end",
@@ -100,7 +82,32 @@ def named_ends(header: Row, *, numbered_only: bool = False) -> tuple[int, int] |
                     # "source" before "source_id" before "source_name" before "source_port".
                     merit = (not thing, rank, bool(rest), not rest.endswith("id"), index)
                     found.append((merit, (index, places[partner])))
-    return min(found)[1] if found else None
+    if found or numbered_only:
+        return min(found)[1] if found else None
+    neo4j = [i for i, name in enumerate(header[:1000]) if _NEO4J.search(name[:100])]
+    return (neo4j[0], neo4j[1]) if len(neo4j) == 2 else _with_neighbor(names[:100])
+
+
+def _with_neighbor(names: Row) -> tuple[int, int] | None:
+    """As in zone_code and neighbor_zone_code, or src_id and nbr_id. Codes go before names."""
+    found = []
+    for index, name in enumerate(names):
+        if not (word := _NEIGHBOR.search(name)) or is_measure(name[word.end() :]):
+            continue
+        before, after = name[: word.start()], name[word.end() :]
+        for other, own in enumerate(names[:index]):
+            fits = own.startswith(before) and own.endswith(after) and not _NEIGHBOR.search(own)
+            if fits and not is_measure(own) and own and not after[-1:].isdigit():
+                found.append(
+                    ("name" in name, own != before + after, is_attribute(own), other, index)
+                )
+    return min(found)[-2:] if found else None
+
+
+def is_noun(name: str) -> bool:
+    """Whether it names a kind of thing, as no id does."""
+    bare = plain(name).removesuffix("id").removesuffix("code")
+    return bool(_NOUN.fullmatch(bare) or _PERSON.fullmatch(bare))
 
 
 def are_numbered(header: Row, ends: tuple[int, int]) -> bool:
@@ -133,7 +140,7 @@ def find(wanted: int | str, header: Row) -> int | None:
 def short_ends(header: Row) -> tuple[int, int] | None:
     """Ends under names that could mean anything, so that the names before them must agree."""
     names = list(map(plain, header[:20]))
-    for one, other in _SHORT_ENDS:
+    for one, other in map(str.split, _SHORT_ENDS):
         if one in names and other in names:
             ends = names.index(one), names.index(other)
             before = (name for name in names[: max(ends)] if name not in (one, other))
@@ -173,7 +180,7 @@ def are_of_nodes(header: Row) -> bool:
 
 def declare_spaces(pair: Row) -> bool:
     """Whether these are Neo4j's :START_ID(A) and :END_ID(B), for different A and B."""
-    matches = [re.search(r":(?:START|END)_ID(?:\((.*)\))?$", name, re.IGNORECASE) for name in pair]
+    matches = [_NEO4J.search(name) for name in pair]
     return len({match[1] for match in matches if match}) == 2
 
 

@@ -8,14 +8,12 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-Row = Sequence[str]
+from psacert.readers.scanning.lines import Row, is_number
 
 MOST_COLUMNS = 4  # of a bare edge list: two ids, a weight and a time
-TOP_ROWS = 100
 SAMPLE_ROWS = 2000
 MISSING = {"", "na", "nan", "null", "none", "inf", "-inf", "n/a", "<na>"}
 
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _DATE = re.compile(
     r"\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d(?!\d)"
 )
@@ -26,10 +24,7 @@ class Sample(NamedTuple):
     top: Sequence[Row]  # the first rows
     spread: Sequence[Row]  # those and more, in the table's order
     is_whole: bool  # `spread` is every row
-
-
-def is_number(field: str) -> bool:
-    return _NUMBER.fullmatch(field) is not None
+    text: bytes | None = None  # the start of the file, unless the cells are typed
 
 
 def column(rows: Sequence[Row], index: int) -> list[str]:
@@ -106,6 +101,9 @@ class Column:
         """The forms of names that are serial numbers or hashes, such as user_9."""
         forms = {re.sub(r"[\da-f-]{16,}|\d+", "\0", str(value)[:100]) for value in self.counts}
         return forms if 3 * len(forms) <= self.variety else set()
+
+
+KIN = 0.3  # the least kinship that counts
 
 
 def kinship(a: Column, b: Column) -> float:

@@ -10,13 +10,14 @@ import numpy as np
 from psacert.errors import option
 from psacert.readers.collector import narrowed
 from psacert.readers.request import WHITESPACE
+from psacert.readers.scanning import _rows
 from psacert.readers.sources.source import MAX_LINE, Line, Source, row_error, too_long
-from psacert.readers.tables import _rows
 from psacert.runtime import parallel
 from psacert.runtime.arrays import Array
 from psacert.runtime.texts import Texts
 
 ANY_WIDTH = 1 << 30
+FILLS = "makes an empty first end repeat the one above"
 
 Keep = Callable[[Array | Texts], object]  # takes two ids for each row in turn
 
@@ -56,10 +57,16 @@ class Tally(NamedTuple):
     fault: Fault | None = None
 
     def then(self, later: Tally) -> Tally:
-        counts = map(sum, zip(self[:5], later[:5], strict=True))
-        firsts = zip(self[5:7], later[5:7], strict=True)
-        lines = (mine or (theirs and self.lines + theirs) for mine, theirs in firsts)
-        return Tally._make([*counts, *lines, later.fault])
+        return Tally(
+            self.rows + later.rows,
+            self.lines + later.lines,
+            self.headers + later.headers,
+            self.zeros + later.zeros,
+            self.marked + later.marked,
+            self.rowlike or (later.rowlike and self.lines + later.rowlike),
+            self.ragged or (later.ragged and self.lines + later.ragged),
+            later.fault,
+        )
 
     @property
     def ends_in_quote(self) -> bool:
@@ -110,18 +117,16 @@ def check(tally: Tally, layout: Layout, name: str, advice: str = "") -> Tally:
         _rows.OPEN_QUOTE: "a quote is never closed",
         _rows.BAD_QUOTE: "a quote is not closed where its field ends",
         _rows.MISSING_ID: f"expected an id in each of columns {first} and {second}",
+        _rows.EMPTY_FIRST: f"column {first} is empty; {option('fill_down', True)} {FILLS}",
         _rows.TOO_WIDE: (
             f"more fields than the {layout.width} of other rows. If a name holds the delimiter, "
-            f"quote it or give {option('delimiter')}; if rows list more than two vertices, give "
-            f"{option('format', 'adjlist')} or {option('format', 'groups')}; if the rest is extra, "
-            f"give "
-            f"{option('columns', ends)}"
+            f"quote it; if the rest is extra, give {option('columns', ends)}"
         ),
         _rows.OUT_OF_RANGE: f"a vertex is outside the declared range 1 to {high}",
         _rows.NUL: f"a NUL byte; the file is damaged, or needs {option('encoding')}",
     }[tally.fault.status]
-    if advice and tally.fault.status in (_rows.MISSING_ID, _rows.TOO_WIDE):
-        problem = f"not as wide as other rows, and {advice}"
+    if advice and tally.fault.status in (_rows.MISSING_ID, _rows.EMPTY_FIRST, _rows.TOO_WIDE):
+        problem = f"not like other rows. Unless a name holds the delimiter, {advice}"
     raise row_error(name, tally.lines + 1, tally.fault.text[:200].splitlines()[0], problem)
 
 

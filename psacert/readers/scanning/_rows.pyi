@@ -1,4 +1,4 @@
-from psacert.readers.tables.rows import Layout
+from psacert.readers.scanning.rows import Layout
 from psacert.runtime.arrays import I64, U8
 
 DONE: int
@@ -9,6 +9,7 @@ MISSING_ID: int
 TOO_WIDE: int
 OUT_OF_RANGE: int
 NUL: int
+EMPTY_FIRST: int
 
 class Scanner:
     def __init__(self, layout: Layout) -> None: ...

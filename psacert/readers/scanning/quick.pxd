@@ -3,7 +3,7 @@
 from libc.stdint cimport uint8_t, uint32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from psacert.readers.tables.scanner cimport Text
+from psacert.readers.scanning.scanner cimport Text
 from psacert.runtime.kernel cimport bit_length
 
 cdef extern from *:

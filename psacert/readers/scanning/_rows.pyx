@@ -3,8 +3,8 @@
 from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memset
 
-from psacert.readers.tables.quick cimport MARGIN, quick_integer, quick_name
-from psacert.readers.tables.scanner cimport (
+from psacert.readers.scanning.quick cimport MARGIN, quick_integer, quick_name
+from psacert.readers.scanning.scanner cimport (
     Text, end_of_line, ends_line, past_break, plain_integer, skip_blanks,
 )
 
@@ -17,6 +17,7 @@ cpdef enum:
     TOO_WIDE = 5
     OUT_OF_RANGE = 6
     NUL = 7
+    EMPTY_FIRST = 8
 
 cdef enum:
     COMMENT = 1
@@ -290,7 +291,7 @@ cdef class Scanner:
             ids[0].start = NULL
         else:
             if ids[0].start == NULL or ids[1].start == NULL:
-                return MISSING_ID
+                return MISSING_ID if ids[1].start == NULL else EMPTY_FIRST
             if filled > self.width and self.widest < ANY_WIDTH:
                 if filled > self.widest:
                     return TOO_WIDE

@@ -1,6 +1,5 @@
 """Reads every field of every row, for the formats whose rows are not pairs."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,14 +7,11 @@ import numpy as np
 
 from psacert.errors import GraphError, option
 from psacert.readers.request import WHITESPACE, Notes, Request
-from psacert.readers.sources.source import MAX_LINE, Line, Source, too_long
-from psacert.readers.tables import _rows, rows
-from psacert.readers.tables.lines import Top, top_of
-from psacert.readers.tables.samples import is_number
+from psacert.readers.scanning import _rows, rows
+from psacert.readers.scanning.lines import Top, is_number
+from psacert.readers.sources.source import MAX_LINE, Line, Source, readable, too_long
 from psacert.runtime.arrays import I64, offsets_of
-from psacert.runtime.texts import Texts
-
-_NEIGHBORS = re.compile(r"neighbou?rs|adjacen(?:t|cy)|friends|targets", re.IGNORECASE)
+from psacert.runtime.texts import Interner, Texts
 
 
 class Cells(NamedTuple):
@@ -40,6 +36,18 @@ class Cells(NamedTuple):
             return self
         widths = np.bincount(self.rows[kept], minlength=len(self.widths))
         return Cells(self.texts.take(np.flatnonzero(kept)), widths, self.lines)
+
+    def idle_doubts(self) -> list[str]:
+        """A warning if most rows are one id that no other row has, as under a wrong delimiter."""
+        codes = Interner().add(self.texts)
+        alone = self.starts[self.widths == 1]
+        idle = alone[~np.isin(codes[alone], codes[self.widths[self.rows] > 1])]
+        if 2 * len(idle) <= len(self.widths) or len(self.widths) < 3:
+            return []
+        example = readable(self.texts[int(idle[0])])
+        return [
+            f"{len(idle):,} of the first {len(self.widths):,} rows give no edge: {example!r:.60}"
+        ]
 
     def error(self, name: str, row: int, problem: str) -> GraphError:
         return GraphError(f"{name}, line {self.lines[row]}: {problem}")
@@ -95,44 +103,3 @@ class Reader:
                 f"them"
             )
         return Notes({"delimiter": self._top.shown}, [*self._remarks, *remarks], warnings)
-
-
-def top_of_lists(source: Source, request: Request) -> Top:
-    """Where rows may have one field, a mark in few of them can still be the delimiter."""
-    top = top_of(source, request)
-    if request.delimiter or top.delimiter != WHITESPACE:
-        return top
-    text = b"\n".join(record.line.text.split(b" #")[0] for record in top.records)
-    # A tab after a space only lines things up, and a comma in brackets is part of an id.
-    for mark, sign in (("\t", rb"[^\s] [^\t\n]*\t|\t[^\t\n]* \S"), (",", rb","), (";", rb";")):
-        if re.search(sign, re.sub(rb'\([^()\n]*\)|"[^"\n]*"', b"x", text)) and not re.search(
-            rb"(?m)^\d+[ \t]+\d+", text
-        ):
-            return top_of(source, request._replace(delimiter=mark))
-    return top
-
-
-def header_of_lists(top: Top, request: Request) -> Line | None:
-    """The first row, if it is said to be a header, or is unlike the rest as a header is."""
-    if request.header is False or not top.records:
-        return None
-    first, *body = (list(filter(None, record.fields)) for record in top.records)
-    below = {field.split(" #")[0] for row in body for field in row}
-    is_words = bool(below) and all(map(is_number, below)) and not any(map(is_number, first))
-    is_named = len(first) == 2 and bool(_NEIGHBORS.fullmatch(first[1])) and first[1] not in below
-    return (
-        top.records[0].line
-        if request.header or is_words or is_named or _is_series(first, below)
-        else None
-    )
-
-
-def _is_series(row: list[str], below: set[str]) -> bool:
-    """Item 1, Item 2 and so on, perhaps after one other name; unless the ids are of that form."""
-    stem = row[-1].rstrip("0123456789")
-    counts = [field.removeprefix(stem) for field in row if field.startswith(stem)]
-    if not stem.strip() or not below or any(field.startswith(stem) for field in below):
-        return False
-    return len(counts) >= max(2, len(row) - 1) and counts == [
-        str(i + 1) for i in range(len(counts))
-    ]

@@ -5,14 +5,32 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from psacert.readers.request import DELIMITER_NAMES, WHITESPACE, Request
-from psacert.readers.sources.source import BLOCK, STAND_IN, Line, Source, readable
-from psacert.readers.tables import _rows, delimiters
-from psacert.readers.tables.samples import SAMPLE_ROWS, TOP_ROWS, Row
+from psacert.readers.scanning import _rows, delimiters
+from psacert.readers.sources.source import STAND_IN, Line, Source, readable
+
+Row = Sequence[str]
+
+TOP_ROWS = 100
+
+_COUNTS = re.compile(
+    rb" *(0|[1-9]\d{0,17})" + rb"(?:[ \t,;|]+(0|[1-9]\d{0,17}))?" * 2 + rb"[ \t,;|]*"
+)
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
 
 
 class Record(NamedTuple):
     line: Line
     fields: Row
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """Its numbers, if it could be a line of counts."""
+        match = _COUNTS.fullmatch(self.line.text)
+        return tuple(int(count) for count in match.groups() if count) if match else ()
 
 
 class Top(NamedTuple):
@@ -22,25 +40,6 @@ class Top(NamedTuple):
     comments: list[Line]  # those above the first row
     hint: Line | None  # Excel takes a first line such as "sep=;" for the delimiter
     records: list[Record]
-
-    def spread(self, source: Source, body: Sequence[Record]) -> tuple[list[Row], bool]:
-        """`body`, then rows from all over the first block; and whether these are all there are."""
-        rows = [record.fields for record in body]
-        if not body or {len(row) for row in rows} == {2}:
-            return rows, len(self.records) < TOP_ROWS
-        data = source.peek(max(BLOCK, body[-1].line.end + 1))
-        is_whole = len(data) < BLOCK
-        rest = data[body[-1].line.end :].splitlines()[: None if is_whole else -1]
-        starts = tuple(mark.encode() for mark in self.marks + "\x1a")
-        step = 1 + len(rest) // SAMPLE_ROWS
-        # A line with an odd number of quotes is only a part of its row.
-        texts = (
-            text
-            for text in rest[::step]
-            if not text.lstrip().startswith(starts) and text.count(b'"') % 2 == 0
-        )
-        rows += filter(any, (_fields(text, self.delimiter, self.marks) for text in texts))
-        return rows, is_whole and step == 1
 
 
 def top_of(source: Source, request: Request, default_marks: str = "#%") -> Top:
@@ -82,14 +81,14 @@ def _records(lines: Sequence[Line], delimiter: str, marks: str) -> Iterator[Reco
     """A row with a line break inside quotes counts as its last line."""
     held = b""
     for line in lines:
-        if fields := _fields(held + line.text, delimiter, marks):
+        if fields := fields_of(held + line.text, delimiter, marks):
             yield Record(line._replace(text=held + line.text), fields)
             held = b""
         else:
             held += line.text + b"\n"
 
 
-def _fields(text: bytes, delimiter: str, marks: str) -> Row:
+def fields_of(text: bytes, delimiter: str, marks: str) -> Row:
     """A line's fields as the tokenizer will see them; none if it leaves a quote open."""
     if delimiter == WHITESPACE:
         tail = re.compile(

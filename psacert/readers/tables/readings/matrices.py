@@ -1,0 +1,101 @@
+"""The rows as a matrix."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from psacert.readers.request import Request
+from psacert.readers.scanning.lines import Row, is_number
+from psacert.readers.tables.readings.reading import Reading, Support, tried
+from psacert.readers.tables.samples import MOST_COLUMNS, Column, Sample, value_of
+
+_FLAGS = {"True": 1, "TRUE": 1, "true": 1, "False": 0, "FALSE": 0, "false": 0}
+_WIDEST = 40  # columns that are looked at
+
+
+def readings(sample: Sample, request: Request) -> list[Reading]:
+    """The first way to read it that works."""
+    if all(len(row) > 3 and not row[-1] for row in sample.spread):  # a delimiter ends each row
+        top, spread = ([row[:-1] for row in rows] for rows in (sample.top, sample.spread))
+        sample = sample._replace(top=top, spread=spread)
+    is_sure = is_matrix(sample.header, sample.top)
+    if not is_sure and not _is_dense(sample):
+        return []
+    ways: list[tuple[str, dict[str, Any]]] = [
+        ("an adjacency matrix" if request.project is None else "a matrix", {}),
+        ("an adjacency matrix", {"header": True}),
+        ("a matrix of two kinds of thing", {"two_mode": True}),
+    ]
+    if not sample.header and len(set(sample.top[0])) < len(sample.top[0]):
+        del ways[1]
+    support = Support.LIKELY if is_sure else Support.MAYBE
+    found = (
+        Reading({"format": "matrix"} | more, support, f"it looks like {what}")
+        for what, more in ways
+    )
+    return next(([each] for each in found if tried(each, sample, request)), [])
+
+
+def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
+    """Whether the rows can only be the top of a square of numbers, perhaps with names beside it."""
+    if len(rows) < 2 or len({len(row) for row in rows}) > 1:
+        return False
+    if is_labeled(header, rows):
+        named, rows = not is_number(rows[0][0]), [row[1:] for row in rows]
+        if (named and len(rows[0]) >= len(rows)) or len(rows) > MOST_COLUMNS:
+            return all(is_number(field) for field in rows[0] if field)
+    # A long sample is only the top of its file.
+    if len(rows) < 3 or (len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10):
+        return False
+    square = [[value_of(field) for field in row[: len(rows)]] for row in rows]
+    if not all(isinstance(value, int | float) for row in square for value in row):
+        return False
+    hollow = not any(row[index] for index, row in enumerate(square))
+    is_binary = {value for row in square for value in row} <= {0, 1}
+    return is_binary or (hollow and _is_symmetric(square))
+
+
+def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
+    """Whether the rows start with the names of the columns."""
+    names = [row[0] for row in rows]
+    above = list((header or ())[1 - len(rows[0]) :])
+    in_any_order = (
+        len(set(names)) == len(names) > 2
+        and set(names) <= set(above)
+        and not any(map(is_number, names))
+    )
+    return bool(header) and (above[: len(rows)] == names or in_any_order)
+
+
+def _is_symmetric(square: Sequence[list[Any]]) -> bool:
+    return list(square) == list(map(list, zip(*square, strict=True)))
+
+
+def _is_dense(sample: Sample) -> bool:
+    """Whether it is a block of numbers that is square, or too full of zeros to start with ids."""
+    if len(sample.spread) < 2 or len(sample.spread[0]) < 3:
+        return False
+    cells = [[value_of(field) for field in row[:_WIDEST]] for row in sample.spread]
+    first, header = Column.at(sample.spread, 0), sample.header
+    skip = int(first.is_key and (not first.is_numeric or bool(header and not header[0])))
+    width = len(sample.spread[0]) - skip
+    block = [[_FLAGS.get(value, value) for value in row[skip:]] for row in cells]
+    values = [value for row in block for value in row]
+    if len(set(map(len, sample.spread))) > 1 or str in set(map(type, values)):
+        return False
+    if sample.is_whole and len(block) == width > 2 and None not in values:
+        diagonal = {row[index] for index, row in enumerate(block[: _WIDEST - 1])}
+        if width > MOST_COLUMNS or diagonal == {0} or (width > 3 and _is_symmetric(block)):
+            return True
+    if set(values) <= {0, 1, None}:
+        return len(block) > 2 and 1 in values
+    ends = [row[:2] for row in block]
+    if not any(Column(side).could_be_ids for side in zip(*ends, strict=True)):
+        return Column(values).kind == "fractions" and width > 2
+    empty = sum(not any(pair) for pair in ends)
+    zeros = [sum(not row[index] for row in block) for index in range(len(block[0]))]
+    return (
+        len(block) > 2
+        and (5 * empty >= len(block) or width > MOST_COLUMNS)
+        and 4 * min(zeros[:2]) >= len(block)
+        and 3 * sum(zeros) >= len(values)
+    )
