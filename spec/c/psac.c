@@ -1,0 +1,1181 @@
+/* A decoder of psacert certificates. It follows FORMAT.md, and has its section numbers and names.
+ *
+ * Each rule of that text is a `require` here, which jumps back to psac_read if the file breaks it.
+ * Nothing leaks on the way, since every array is allocated in one place, `lay_out`, before any
+ * section is decoded.
+ */
+#include "psac.h"
+
+#include <float.h>
+#include <setjmp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifndef PSAC_NO_ZSTD
+#include <zstd.h>
+#include <zstd_errors.h>
+#endif
+
+enum { LABELS = 1, LENGTHS, LISTS, EDGES, ORDER, SKIPPABLE = 128, PRESETS = 130 };
+
+enum { INTEGERS = 1, TEXT, VALUES };      /* the codecs of `labels` */
+enum { RUNS = 1, ZONED = 3, ZONED_ZSTD }; /* of `lengths` */
+enum { PACKED = 1, SEEDED };              /* of `lists` */
+enum { GAPS = 2, BUCKETS };               /* of `edges`, beside PACKED */
+
+typedef struct {
+    const uint8_t *at;
+    size_t size;
+} span;
+
+typedef struct {
+    bool present;
+    int codec;
+    span payload;
+} section;
+
+typedef struct {
+    uint16_t zero;
+    uint8_t seen, shift; /* shift = bitlen(seen + 1) */
+} cell;
+
+typedef struct {
+    cell tree[128], leading[65][4];
+} model;
+
+typedef struct {
+    uint32_t start, size, kinds;
+} zone;
+
+typedef struct {
+    uint32_t zone, length;
+} symbol;
+
+/* What only reading needs. */
+typedef struct {
+    psac_certificate *out;
+    const psac_header *header;
+    span file, header_bytes;
+    section sections[ORDER + 1], presets;
+    uint64_t max_memory, label_bytes;
+
+    struct {
+        uint64_t zones, lengths, pinned, symbols; /* Z, L, P and Y */
+        span table, map;
+    } zoning;
+
+    model *models;
+    zone *zones;
+    symbol *symbols;
+    uint32_t *map, *waiting;
+    uint8_t *map_bytes;
+    uint64_t *pairs, *work;
+    int64_t *preset_numbers;
+
+    bool allocating;
+    psac_status status;
+    const char *rule;
+    jmp_buf escape;
+} reader;
+
+/* ---- Refusing, and taking bytes -------------------------------------------------------------- */
+
+static void refuse(reader *r, psac_status status, const char *rule) {
+    r->status = status;
+    r->rule = rule;
+    longjmp(r->escape, 1);
+}
+
+static void require(reader *r, bool holds, const char *rule) {
+    if (!holds) refuse(r, PSAC_DAMAGED, rule);
+}
+
+/* Moves the first bytes of `in` to `part`, if it has that many. */
+static bool take(span *in, uint64_t size, span *part) {
+    if (size > in->size) return false;
+    *part = (span){in->at, (size_t)size};
+    in->at += size;
+    in->size -= (size_t)size;
+    return true;
+}
+
+static uint64_t big_endian(span bytes) {
+    uint64_t value = 0;
+    for (size_t i = 0; i < bytes.size; i++) value = value << 8 | bytes.at[i];
+    return value;
+}
+
+static uint32_t little_endian(const uint8_t *bytes, size_t size) {
+    uint32_t value = 0;
+    while (size > 0) value = value << 8 | bytes[--size];
+    return value;
+}
+
+/* ---- Arithmetic and sorting ------------------------------------------------------------------ */
+
+static int bitlen(uint64_t x) {
+    int digits = 0;
+    for (; x > 0; x >>= 1) digits++;
+    return digits;
+}
+
+static int width(uint64_t x) { return x == 0 ? 0 : bitlen(x - 1); }
+static uint64_t min(uint64_t a, uint64_t b) { return a < b ? a : b; }
+static uint64_t max(uint64_t a, uint64_t b) { return a > b ? a : b; }
+
+/* 0, 1, 2, 3 and so on stand for 0, -1, 1, -2. */
+static int64_t unfold(uint64_t z) { return z % 2 == 0 ? (int64_t)(z / 2) : -(int64_t)(z / 2) - 1; }
+
+/* Whatever gets sorted is a pair of 32-bit numbers in one word. */
+static uint64_t pair(uint64_t first, uint64_t second) { return first << 32 | second; }
+static uint32_t first(uint64_t both) { return (uint32_t)(both >> 32); }
+static uint32_t second(uint64_t both) { return (uint32_t)both; }
+static uint32_t smaller(uint64_t both) { return (uint32_t)min(first(both), second(both)); }
+static uint32_t larger(uint64_t both) { return (uint32_t)max(first(both), second(both)); }
+
+/* A stable radix sort by keys under `bound`. The array must have room for twice `count`. */
+static void sort(uint64_t *pairs, size_t count, uint32_t key(uint64_t), uint64_t bound) {
+    uint64_t *from = pairs, *to = pairs + count;
+    for (int shift = 0; shift < width(bound); shift += 8) {
+        size_t starts[257] = {0};
+        for (size_t i = 0; i < count; i++) starts[(key(from[i]) >> shift & 255) + 1]++;
+        for (int digit = 0; digit < 256; digit++) starts[digit + 1] += starts[digit];
+        for (size_t i = 0; i < count; i++) to[starts[key(from[i]) >> shift & 255]++] = from[i];
+        uint64_t *sorted = to;
+        to = from;
+        from = sorted;
+    }
+    if (from != pairs) memcpy(pairs, from, count * sizeof *pairs);
+}
+
+/* ---- 2. Frame -------------------------------------------------------------------------------- */
+
+static uint32_t crc32(const uint8_t *bytes, size_t size) {
+    uint32_t table[256], crc = UINT32_MAX;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        uint32_t rest = byte;
+        for (int i = 0; i < 8; i++) rest = rest & 1 ? (rest >> 1) ^ 0xEDB88320 : rest >> 1;
+        table[byte] = rest;
+    }
+    for (size_t i = 0; i < size; i++) crc = table[(crc ^ bytes[i]) & 255] ^ (crc >> 8);
+    return ~crc;
+}
+
+/* False if `in` ends first, which breaks a different rule in each place. */
+static bool take_varint(reader *r, span *in, uint64_t *value) {
+    span byte;
+    *value = 0;
+    for (int i = 0; take(in, 1, &byte); i++) {
+        *value |= (uint64_t)(*byte.at & 127) << 7 * i;
+        if (*byte.at < 128) return true;
+        require(r, i < 8, "varint");
+    }
+    return false;
+}
+
+static span frame_bytes(reader *r, span *in, uint64_t size) {
+    span bytes = {NULL, 0};
+    if (!take(in, size, &bytes)) refuse(r, PSAC_CUT_SHORT, "truncated");
+    return bytes;
+}
+
+static int frame_byte(reader *r, span *in) { return *frame_bytes(r, in, 1).at; }
+
+static bool is_known(int type, int codec) {
+    switch (type) {
+    case LABELS: return codec == INTEGERS || codec == TEXT || codec == VALUES;
+    case LENGTHS: return codec == RUNS || codec == ZONED || codec == ZONED_ZSTD;
+    case LISTS: return codec == PACKED || codec == SEEDED;
+    case EDGES: return codec == PACKED || codec == GAPS || codec == BUCKETS;
+    default: return codec == PACKED;
+    }
+}
+
+/* The checks come in the order of section 10. */
+static void read_frame(reader *r) {
+    static const uint8_t magic[] = {0x89, 'P', 'S', 'A'};
+    span in = r->file;
+    for (size_t i = 0; i < sizeof magic; i++) {
+        if (frame_byte(r, &in) != magic[i]) refuse(r, PSAC_NOT_A_CERTIFICATE, "magic");
+    }
+    int kind = frame_byte(r, &in);
+    if (kind != 'C' && kind != 'P') refuse(r, PSAC_NOT_A_CERTIFICATE, "magic");
+    int version = frame_byte(r, &in);
+    if (version > 1) refuse(r, PSAC_TOO_NEW, "version-new");
+    require(r, version != 0, "version-zero");
+    r->header_bytes = frame_bytes(r, &in, (uint64_t)frame_byte(r, &in));
+
+    const char *unknown = NULL;
+    for (int last = 0, type; (type = frame_byte(r, &in)) != 0; last = type) {
+        require(r, type > last, "section-order");
+        int codec = frame_byte(r, &in);
+        uint64_t size;
+        if (!take_varint(r, &in, &size)) refuse(r, PSAC_CUT_SHORT, "truncated");
+        section found = {true, codec, frame_bytes(r, &in, size)};
+        if (type <= ORDER) {
+            r->sections[type] = found;
+            if (!is_known(type, codec)) unknown = "unknown-codec";
+        } else if (type < SKIPPABLE) {
+            unknown = "unknown-section";
+        } else if (type == PRESETS && codec == INTEGERS) {
+            r->presets = found;
+        }
+    }
+
+    size_t checked = r->file.size - in.size;
+    uint32_t checksum = little_endian(frame_bytes(r, &in, 4).at, 4);
+    require(r, checksum == crc32(r->file.at, checked), "checksum");
+    require(r, in.size == 0, "trailing");
+    if (unknown) refuse(r, PSAC_TOO_NEW, unknown);
+    if (kind == 'P') refuse(r, PSAC_IS_PLAN, "");
+    for (int type = LABELS; type <= ORDER; type++) {
+        require(r, r->sections[type].present == (type != ORDER), "section-set");
+    }
+}
+
+/* ---- 3. Header ------------------------------------------------------------------------------- */
+
+/* As much of MessagePack as the header and the labels use. */
+typedef struct {
+    enum { MALFORMED, FOREIGN, NIL, UNSIGNED, SIGNED, FLOAT, STR, ARRAY, EXTENSION } type;
+    span bytes;     /* a number's, big-endian; a str's; an extension's, with its type first */
+    uint64_t count; /* an array's items, which are not taken with it */
+} item;
+
+/* Takes an item that has `size` bytes, and then as many more as a field of `field` bytes says. */
+static item item_body(span *in, item it, int field, uint64_t size) {
+    span length;
+    if (!take(in, (uint64_t)field, &length)) return (item){.type = MALFORMED};
+    it.count = size + big_endian(length);
+    if (it.type != ARRAY && !take(in, it.count, &it.bytes)) return (item){.type = MALFORMED};
+    return it;
+}
+
+static item take_item(span *in) {
+    span head;
+    if (!take(in, 1, &head) || *head.at == 0xC1) return (item){.type = MALFORMED};
+    unsigned tag = *head.at;
+    if (tag <= 0x7F) return (item){.type = UNSIGNED, .bytes = head};
+    if (tag <= 0x8F) return (item){.type = FOREIGN};
+    if (tag <= 0x9F) return item_body(in, (item){.type = ARRAY}, 0, tag - 0x90);
+    if (tag <= 0xBF) return item_body(in, (item){.type = STR}, 0, tag - 0xA0);
+    if (tag == 0xC0) return (item){.type = NIL};
+    if (tag <= 0xC6) return (item){.type = FOREIGN};
+    if (tag <= 0xC9) return item_body(in, (item){.type = EXTENSION}, 1 << (tag - 0xC7), 1);
+    if (tag <= 0xCB) return item_body(in, (item){.type = FLOAT}, 0, 4u << (tag - 0xCA));
+    if (tag <= 0xCF) return item_body(in, (item){.type = UNSIGNED}, 0, 1u << (tag - 0xCC));
+    if (tag <= 0xD3) return item_body(in, (item){.type = SIGNED}, 0, 1u << (tag - 0xD0));
+    if (tag <= 0xD8) return item_body(in, (item){.type = EXTENSION}, 0, 1 + (1u << (tag - 0xD4)));
+    if (tag <= 0xDB) return item_body(in, (item){.type = STR}, 1 << (tag - 0xD9), 0);
+    if (tag <= 0xDD) return item_body(in, (item){.type = ARRAY}, 2 << (tag - 0xDC), 0);
+    if (tag <= 0xDF) return (item){.type = FOREIGN};
+    return (item){.type = SIGNED, .bytes = head};
+}
+
+static item header_item(reader *r) {
+    item it = take_item(&r->header_bytes);
+    require(r, it.type != MALFORMED, "header-shape");
+    return it;
+}
+
+/* `given` is NULL for a field that may not be nil. */
+static uint64_t header_integer(reader *r, bool *given) {
+    item it = header_item(r);
+    if (given) *given = it.type != NIL;
+    if (given && it.type == NIL) return 0;
+    require(r, it.type == UNSIGNED || (it.type == SIGNED && *it.bytes.at < 128), "header-type");
+    return big_endian(it.bytes);
+}
+
+static double header_float(reader *r) {
+    item it = header_item(r);
+    require(r, it.type == FLOAT, "header-type");
+    union { uint32_t bits; float value; } narrow = {(uint32_t)big_endian(it.bytes)};
+    union { uint64_t bits; double value; } wide = {big_endian(it.bytes)};
+    double value = it.bytes.size == 4 ? narrow.value : wide.value;
+    require(r, value >= 0, "header-type"); /* NaN fails this too */
+    return value == 0 ? 0 : value;         /* never -0.0 */
+}
+
+static void read_header(reader *r) {
+    psac_header *h = &r->out->header;
+    item array = header_item(r);
+    require(r, array.type == ARRAY && array.count == 16, "header-shape");
+    h->n = header_integer(r, NULL);
+    h->m = header_integer(r, NULL);
+    h->max_degree = header_integer(r, NULL);
+    h->fingerprint = header_integer(r, NULL);
+    h->palette = header_integer(r, NULL);
+    h->list_volume = header_integer(r, NULL);
+    h->method = header_integer(r, NULL);
+    h->order = header_integer(r, NULL);
+    h->budgets = header_integer(r, NULL);
+    h->delta = header_float(r);
+    h->alpha = header_float(r);
+    h->plan_seed = header_integer(r, &h->has_plan_seed);
+    h->failure_bound = header_float(r);
+    h->seed = header_integer(r, &h->has_seed);
+    h->attempt = header_integer(r, NULL);
+    h->conflict_edges = header_integer(r, NULL);
+    require(r, r->header_bytes.size == 0, "header-shape");
+
+    /* In this order, no product can overflow. */
+    require(r, h->n <= UINT32_MAX, "header-n");
+    require(r, h->max_degree < max(h->n, 1) && h->max_degree <= h->m, "header-degree");
+    require(r, h->m <= h->n * h->max_degree / 2, "header-degree");
+    require(r, 1 <= h->palette && h->palette <= UINT32_MAX, "header-palette");
+    require(r, h->n <= h->list_volume && h->list_volume <= h->n * h->palette, "header-volume");
+    require(r, 0 < h->delta && h->delta < 1, "header-float");
+    require(r, 0 < h->alpha && h->alpha <= DBL_MAX && h->failure_bound <= DBL_MAX, "header-float");
+    require(r, h->attempt <= UINT32_MAX, "header-attempt");
+    require(r, h->conflict_edges <= h->m, "header-conflicts");
+}
+
+/* ---- 4. Drawing lists ------------------------------------------------------------------------ */
+
+static uint64_t mix(uint64_t z) {
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+    return z ^ (z >> 31);
+}
+
+static uint64_t word(uint64_t key, uint64_t i) { return mix(key + (i + 1) * 0x9E3779B97F4A7C15); }
+
+typedef struct {
+    uint64_t key, counter;
+} generator;
+
+static uint32_t below(generator *g, uint32_t bound) {
+    for (;;) {
+        uint64_t product = (word(g->key, g->counter++) >> 32) * bound;
+        uint32_t low = (uint32_t)product;
+        /* The first test implies the second, and nearly always saves its division. */
+        if (low >= bound || low >= ((uint64_t)1 << 32) % bound) return (uint32_t)(product >> 32);
+    }
+}
+
+enum { SHORT_LIST = 64 };
+
+/* Keeps `chosen` sorted as it grows, which takes quadratic time. */
+static void draw_short(generator g, uint32_t palette, uint32_t *chosen, size_t length) {
+    for (size_t count = 0; count < length; count++) {
+        uint32_t top = (uint32_t)(palette - length + count), color = below(&g, top + 1);
+        size_t place = 0;
+        for (size_t i = 0; i < count; i++) place += chosen[i] < color;
+        if (place < count && chosen[place] == color) {
+            chosen[count] = top;
+        } else {
+            for (size_t i = count; i > place; i--) chosen[i] = chosen[i - 1];
+            chosen[place] = color;
+        }
+    }
+}
+
+/* Adds to a hash set whose free slots are all ones. False if the color was there already. */
+static bool insert(uint64_t *set, size_t slots, uint32_t color) {
+    size_t slot = (size_t)(mix(color) % slots);
+    for (; set[slot] != UINT64_MAX; slot = (slot + 1) % slots) {
+        if (set[slot] == color) return false;
+    }
+    set[slot] = color;
+    return true;
+}
+
+/* The same draw in linear time. `work` must have room for twice `length`. */
+static void draw_long(generator g, uint32_t palette, uint32_t *chosen, size_t length,
+                      uint64_t *work) {
+    memset(work, 0xFF, 2 * length * sizeof *work);
+    for (size_t count = 0; count < length; count++) {
+        uint32_t top = (uint32_t)(palette - length + count), color = below(&g, top + 1);
+        chosen[count] = insert(work, 2 * length, color) ? color : top;
+        insert(work, 2 * length, chosen[count]);
+    }
+    for (size_t i = 0; i < length; i++) work[i] = chosen[i];
+    sort(work, length, second, palette);
+    for (size_t i = 0; i < length; i++) chosen[i] = second(work[i]);
+}
+
+/* ---- 5. Two ways to store numbers ------------------------------------------------------------ */
+
+typedef struct {
+    const uint8_t *next;
+    uint64_t bits;
+    int held, width;
+} packed;
+
+/* Checks the size and the padding at once, so that taking the numbers cannot fail. The product
+ * cannot overflow, since memory was found for `count` numbers. */
+static packed open_packed(reader *r, span payload, uint64_t count, int w) {
+    uint64_t bits = count * (uint64_t)w;
+    require(r, payload.size == (bits + 7) / 8, "packed-size");
+    if (bits % 8 != 0) {
+        require(r, (payload.at[payload.size - 1] & (0xFF >> bits % 8)) == 0, "packed-padding");
+    }
+    return (packed){payload.at, 0, 0, w};
+}
+
+static uint32_t unpack(packed *p) {
+    for (; p->held < p->width; p->held += 8) p->bits = p->bits << 8 | *p->next++;
+    p->held -= p->width;
+    return (uint32_t)(p->bits >> p->held & (((uint64_t)1 << p->width) - 1));
+}
+
+typedef struct {
+    reader *r;
+    span in;
+    uint32_t range, code;
+} stream;
+
+static const cell NEW_CELL = {32768, 0, 1};
+
+/* Streams are read one at a time, and share the reader's models. */
+static model *new_models(reader *r, int count) {
+    for (model *m = r->models; m < r->models + count; m++) {
+        for (int i = 0; i < 128; i++) m->tree[i] = NEW_CELL;
+        for (int i = 0; i < 65 * 4; i++) m->leading[i / 4][i % 4] = NEW_CELL;
+    }
+    return r->models;
+}
+
+static stream open_stream(reader *r, span payload) {
+    span start = {NULL, 0};
+    require(r, take(&payload, 4, &start), "stream-short");
+    require(r, big_endian(start) != UINT32_MAX, "stream-start");
+    return (stream){r, payload, UINT32_MAX, (uint32_t)big_endian(start)};
+}
+
+static void close_stream(stream *s) {
+    require(s->r, s->in.size == 0 && s->code == 0, "stream-end");
+}
+
+static inline void refill(stream *s) {
+    while (s->range < (uint32_t)1 << 24) {
+        require(s->r, s->in.size > 0, "stream-short");
+        s->code = s->code << 8 | *s->in.at++;
+        s->in.size--;
+        s->range <<= 8;
+    }
+}
+
+static inline bool bit(stream *s, cell *c) {
+    uint32_t bound = (s->range >> 16) * c->zero;
+    bool result = s->code >= bound;
+    if (result) {
+        s->range -= bound;
+        s->code -= bound;
+        c->zero -= c->zero >> c->shift;
+    } else {
+        s->range = bound;
+        c->zero += (65536 - c->zero) >> c->shift;
+    }
+    if (c->seen < 63) {
+        c->seen++;
+        if (c->seen + 1 == 1 << c->shift) c->shift++;
+    }
+    refill(s);
+    return result;
+}
+
+static uint32_t raw(stream *s, int count) {
+    s->range >>= count;
+    uint32_t digit = s->code / s->range;
+    require(s->r, digit < (uint32_t)1 << count, "stream-digit");
+    s->code -= digit * s->range;
+    refill(s);
+    return digit;
+}
+
+static uint64_t sized(stream *s, model *m, int size) {
+    if (size == 0) return 0;
+    uint64_t value = 1;
+    int left = size - 1;
+    for (; left > 0 && value < 4; left--) value = 2 * value + bit(s, &m->leading[size][value]);
+    while (left > 0) {
+        int count = left < 12 ? left : 12;
+        value = (value << count) + raw(s, count);
+        left -= count;
+    }
+    return value;
+}
+
+static uint64_t number(stream *s, model *m) {
+    int node = 1;
+    while (node < 128) node = 2 * node + bit(s, &m->tree[node]);
+    require(s->r, node - 128 <= 64, "stream-width");
+    return sized(s, m, node - 128);
+}
+
+/* A number may be as large as 2^64 - 1, so each gets its bound before anything is added to it. */
+static uint64_t number_under(stream *s, model *m, uint64_t bound, const char *rule) {
+    uint64_t value = number(s, m);
+    require(s->r, value < bound, rule);
+    return value;
+}
+
+/* ---- 6. Sections: Zstandard frames ----------------------------------------------------------- */
+
+#ifdef PSAC_NO_ZSTD
+
+static uint64_t declared_size(reader *r, span frame, const char *rule) {
+    (void)frame, (void)rule;
+    refuse(r, PSAC_NEEDS_ZSTD, "");
+    return 0;
+}
+
+static void decompress(reader *r, span frame, uint8_t *content, size_t size, const char *rule) {
+    (void)content, (void)size;
+    declared_size(r, frame, rule);
+}
+
+#else
+
+static uint64_t declared_size(reader *r, span frame, const char *rule) {
+    require(r, frame.size >= 6 && little_endian(frame.at, 4) == ZSTD_MAGICNUMBER, rule);
+    uint64_t size = ZSTD_getFrameContentSize(frame.at, frame.size);
+    require(r, size > 0 && size != ZSTD_CONTENTSIZE_UNKNOWN, rule);
+    require(r, size != ZSTD_CONTENTSIZE_ERROR, rule);
+    bool single_segment = frame.at[4] & 0x20;
+    if (!single_segment) {
+        int exponent = frame.at[5] >> 3, eighths = 8 + (frame.at[5] & 7);
+        require(r, (uint64_t)eighths << (7 + exponent) <= max(size, (uint64_t)1 << 27), rule);
+    }
+    return size;
+}
+
+/* Given a whole frame at once, libzstd takes a shortcut that lets oversized blocks pass. So the
+ * last byte is held back for a second call. */
+static void decompress(reader *r, span frame, uint8_t *content, size_t size, const char *rule) {
+    ZSTD_DCtx *context = ZSTD_createDCtx();
+    if (!context) refuse(r, PSAC_OUT_OF_MEMORY, "");
+    int any_window = ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound;
+    ZSTD_DCtx_setParameter(context, ZSTD_d_windowLogMax, any_window);
+    ZSTD_inBuffer in = {frame.at, frame.size - 1, 0};
+    ZSTD_outBuffer out = {content, size, 0};
+    size_t left = ZSTD_decompressStream(context, &out, &in);
+    in.size++;
+    if (left != 0 && !ZSTD_isError(left)) left = ZSTD_decompressStream(context, &out, &in);
+    ZSTD_freeDCtx(context);
+
+    ZSTD_ErrorCode error = ZSTD_getErrorCode(left);
+    bool too_wide = error == ZSTD_error_frameParameter_windowTooLarge;
+    if (too_wide || error == ZSTD_error_memory_allocation) refuse(r, PSAC_OUT_OF_MEMORY, "");
+    require(r, left == 0 && in.pos == in.size && out.pos == out.size, rule);
+}
+
+#endif
+
+/* ---- 6. Sections: labels --------------------------------------------------------------------- */
+
+static void read_integers(reader *r, span payload, int64_t *labels, uint64_t n) {
+    stream s = open_stream(r, payload);
+    model *start = new_models(r, 3), *gap = start + 1, *run = start + 2;
+    for (uint64_t count = 0; count < n;) {
+        int64_t label;
+        if (count == 0) {
+            label = unfold(number(&s, start));
+        } else {
+            /* Counted down from the top, since a gap may not fit in a signed number. */
+            uint64_t room = (uint64_t)INT64_MAX - (uint64_t)labels[count - 1];
+            room -= 2 + number_under(&s, gap, max(room, 1) - 1, "labels-range");
+            label = room <= INT64_MAX ? INT64_MAX - (int64_t)room : -(int64_t)(room - INT64_MAX);
+        }
+        int64_t more = (int64_t)number_under(&s, run, n - count, "labels-count");
+        require(r, label <= INT64_MAX - more, "labels-range");
+        for (int64_t i = 0; i <= more; i++) labels[count++] = label + i;
+    }
+    close_stream(&s);
+}
+
+static bool is_utf8(span text) {
+    static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
+    for (span lead, tail; take(&text, 1, &lead);) {
+        if (*lead.at < 0x80) continue;
+        size_t more = *lead.at >= 0xF0 ? 3 : *lead.at >= 0xE0 ? 2 : 1;
+        if (*lead.at < 0xC0 || *lead.at > 0xF4 || !take(&text, more, &tail)) return false;
+        uint32_t point = *lead.at & (0x3Fu >> more);
+        for (size_t i = 0; i < more; i++) {
+            if ((tail.at[i] & 0xC0) != 0x80) return false;
+            point = point << 6 | (tail.at[i] & 0x3F);
+        }
+        bool surrogate = 0xD800 <= point && point <= 0xDFFF;
+        if (point < least[more] || point > 0x10FFFF || surrogate) return false;
+    }
+    return true;
+}
+
+/* Every form of one integer gives the same label. */
+static psac_label integer_label(span bytes, bool is_signed) {
+    bool negative = is_signed && *bytes.at >= 128;
+    uint8_t padding = negative ? 0xFF : 0x00;
+    for (; bytes.size > 0 && *bytes.at == padding; bytes.size--) bytes.at++;
+    if (bytes.size > 8 || (bytes.size == 8 && (*bytes.at ^ padding) >= 128)) {
+        int64_t nearest = negative ? INT64_MIN : INT64_MAX;
+        return (psac_label){PSAC_BIG_INTEGER, nearest, bytes.at, bytes.size};
+    }
+    int64_t value = negative ? -1 : 0;
+    for (size_t i = 0; i < bytes.size; i++) value = value * 256 + bytes.at[i];
+    return (psac_label){PSAC_INTEGER, value, NULL, 0};
+}
+
+/* Takes a label of `values` from within `depth` tuples. Returns the rule it breaks, or NULL. */
+static const char *take_value(span *in, psac_label *label, int depth) {
+    item it = take_item(in);
+    span body = it.bytes;
+    if (it.type == UNSIGNED || it.type == SIGNED) {
+        *label = integer_label(body, it.type == SIGNED);
+    } else if (it.type == EXTENSION && *body.at == 0 && 1 < body.size && body.size <= 1 + 512) {
+        *label = integer_label((span){body.at + 1, body.size - 1}, true);
+    } else if (it.type == STR && is_utf8(body)) {
+        *label = (psac_label){PSAC_TEXT, 0, body.at, body.size};
+    } else if (it.type == ARRAY) {
+        if (depth == 32) return "labels-depth";
+        span items = *in;
+        for (uint64_t i = 0; i < it.count; i++) {
+            const char *broken = take_value(in, label, depth + 1);
+            if (broken) return broken;
+        }
+        *label = (psac_label){PSAC_TUPLE, 0, items.at, items.size - in->size};
+    } else {
+        return "labels-type";
+    }
+    return NULL;
+}
+
+bool psac_next_item(psac_label *tuple, psac_label *next) {
+    span items = {tuple->bytes, tuple->size};
+    if (tuple->kind != PSAC_TUPLE || take_value(&items, next, 0)) return false;
+    tuple->bytes = items.at;
+    tuple->size = items.size;
+    return true;
+}
+
+psac_label psac_label_of(const psac_certificate *c, uint32_t vertex) {
+    int codec = c->internal.label_codec;
+    if (codec == INTEGERS) return (psac_label){PSAC_INTEGER, c->internal.integers[vertex], NULL, 0};
+    const size_t *start = c->internal.label_starts + vertex;
+    span bytes = {c->internal.content + start[0], start[1] - start[0]};
+    psac_label label = {PSAC_TEXT, 0, bytes.at, bytes.size - 1};
+    if (codec == VALUES) take_value(&bytes, &label, 0);
+    return label;
+}
+
+/* The order of section 1, answered as memcmp does. */
+static int compare(psac_label a, psac_label b) {
+    if (a.kind <= PSAC_BIG_INTEGER && b.kind <= PSAC_BIG_INTEGER) {
+        /* A big integer's `integer` is the nearest that fits, and a small one's `size` is 0. */
+        if (a.integer != b.integer) return a.integer < b.integer ? -1 : 1;
+        if (a.size != b.size) return (a.size < b.size) == (a.integer > 0) ? -1 : 1;
+    } else if (a.kind != b.kind) {
+        return a.kind < b.kind ? -1 : 1;
+    }
+    int order = 0;
+    if (a.kind == PSAC_TUPLE) {
+        for (psac_label x, y; order == 0 && a.size > 0 && b.size > 0;) {
+            if (psac_next_item(&a, &x) && psac_next_item(&b, &y)) order = compare(x, y);
+        }
+    } else if (a.kind != PSAC_INTEGER) {
+        order = memcmp(a.bytes, b.bytes, (size_t)min(a.size, b.size));
+    }
+    return order != 0 ? order : (a.size > b.size) - (a.size < b.size);
+}
+
+static psac_label take_text(reader *r, span *in) {
+    const uint8_t *end = memchr(in->at, 0xFF, in->size);
+    require(r, end != NULL, "labels-count");
+    span text = {in->at, (size_t)(end - in->at)};
+    require(r, is_utf8(text), "labels-utf8");
+    *in = (span){end + 1, in->size - text.size - 1};
+    return (psac_label){PSAC_TEXT, 0, text.at, text.size};
+}
+
+static void read_labels(reader *r) {
+    psac_certificate *c = r->out;
+    section labels = r->sections[LABELS];
+    c->internal.label_codec = labels.codec;
+    if (labels.codec == INTEGERS) {
+        read_integers(r, labels.payload, c->internal.integers, r->header->n);
+        return;
+    }
+    span in = {c->internal.content, (size_t)r->label_bytes};
+    decompress(r, labels.payload, c->internal.content, in.size, "labels-frame");
+    if (labels.codec == VALUES) {
+        item array = take_item(&in);
+        require(r, array.type == ARRAY, "labels-type");
+        require(r, array.count == r->header->n, "labels-count");
+    }
+    psac_label label = {PSAC_INTEGER, 0, NULL, 0};
+    for (size_t v = 0; v < r->header->n; v++) {
+        c->internal.label_starts[v] = (size_t)(in.at - c->internal.content);
+        psac_label last = label;
+        if (labels.codec == TEXT) {
+            label = take_text(r, &in);
+        } else {
+            const char *broken = take_value(&in, &label, 0);
+            require(r, !broken, broken);
+        }
+        require(r, v == 0 || compare(last, label) < 0, "labels-order");
+    }
+    require(r, in.size == 0, labels.codec == TEXT ? "labels-count" : "labels-type");
+    c->internal.label_starts[r->header->n] = (size_t)r->label_bytes;
+}
+
+/* ---- 6. Sections: lengths and lists ---------------------------------------------------------- */
+
+static void set_length(reader *r, size_t v, uint64_t length) {
+    size_t *starts = r->out->list_starts;
+    require(r, length <= r->header->list_volume - starts[v], "lengths-sum");
+    starts[v + 1] = starts[v] + (size_t)length;
+}
+
+static void read_runs(reader *r) {
+    stream s = open_stream(r, r->sections[LENGTHS].payload);
+    model *length = new_models(r, 16), *run = length + 8;
+    uint64_t n = r->header->n, context = 0;
+    for (size_t v = 0; v < n;) {
+        uint64_t x = number_under(&s, &length[context], r->header->palette, "lengths-range");
+        context = min(x, 7);
+        uint64_t end = v + 1 + number_under(&s, &run[context], n - v, "lengths-count");
+        for (; v < end; v++) set_length(r, v, x + 1);
+    }
+    close_stream(&s);
+}
+
+static void read_packed_lists(reader *r) {
+    const psac_header *h = r->header;
+    const size_t *starts = r->out->list_starts;
+    uint32_t *lists = r->out->lists;
+    packed colors = open_packed(r, r->sections[LISTS].payload, h->list_volume, width(h->palette));
+    for (size_t v = 0; v < h->n; v++) {
+        for (size_t i = starts[v]; i < starts[v + 1]; i++) {
+            lists[i] = unpack(&colors);
+            require(r, lists[i] < h->palette, "lists-range");
+            require(r, i == starts[v] || lists[i - 1] < lists[i], "lists-order");
+        }
+    }
+}
+
+static void draw_lists(reader *r) {
+    const psac_header *h = r->header;
+    const size_t *starts = r->out->list_starts;
+    require(r, h->has_seed && r->sections[LISTS].payload.size == 0, "lists-seeded");
+    uint64_t key = word(mix(h->seed), h->attempt);
+    zone z = {0, (uint32_t)h->palette, 0};
+    for (size_t v = 0; v < h->n; v++) {
+        if (r->sections[LENGTHS].codec != RUNS) z = r->zones[r->symbols[r->map[v]].zone];
+        generator g = {word(key, v), 0};
+        uint32_t *list = r->out->lists + starts[v];
+        size_t length = starts[v + 1] - starts[v];
+        if (length <= SHORT_LIST) {
+            draw_short(g, z.size, list, length);
+        } else {
+            draw_long(g, z.size, list, length, r->work);
+        }
+        for (size_t i = 0; i < length; i++) list[i] += z.start;
+    }
+}
+
+/* ---- 6. Sections: edges ---------------------------------------------------------------------- */
+
+static void read_packed_pairs(reader *r) {
+    const psac_header *h = r->header;
+    packed ends = open_packed(r, r->sections[EDGES].payload, 2 * h->conflict_edges, width(h->n));
+    for (size_t i = 0; i < h->conflict_edges; i++) {
+        uint32_t earlier = unpack(&ends), later = unpack(&ends);
+        require(r, earlier < h->n && later < h->n, "edges-range");
+        require(r, earlier != later, "edges-loop");
+        r->pairs[i] = pair(earlier, later);
+    }
+}
+
+/* The places are those of `entries`, which are pairs (color, vertex); or if NULL, the vertices. */
+static void read_places(reader *r, const uint64_t *entries, uint64_t places) {
+    stream s = open_stream(r, r->sections[EDGES].payload);
+    model *step = new_models(r, 4), *reach = step + 2; /* the text's `span` */
+    cell direction[3] = {NEW_CELL, NEW_CELL, NEW_CELL};
+    uint64_t lower = 0, upper = 0;
+    bool same = false, down = false;
+    for (size_t i = 0; i < r->header->conflict_edges; i++) {
+        uint64_t x = number_under(&s, &step[same], places - lower, "edges-range");
+        same = x == 0;
+        lower += x;
+        if (!same) upper = lower;
+        upper += 1 + number_under(&s, &reach[same], places - upper - 1, "edges-range");
+        down = bit(&s, &direction[same ? 1 + down : 0]);
+
+        uint64_t u = lower, v = upper;
+        if (entries) {
+            require(r, first(entries[lower]) == first(entries[upper]), "edges-bucket");
+            u = second(entries[lower]);
+            v = second(entries[upper]);
+        }
+        r->pairs[i] = down ? pair(v, u) : pair(u, v);
+    }
+    close_stream(&s);
+}
+
+/* Puts the lists' entries in `work`, by color and then by vertex. */
+static void sort_entries(reader *r) {
+    const psac_certificate *c = r->out;
+    size_t volume = (size_t)c->header.list_volume, palette = (size_t)c->header.palette;
+    if (palette > volume) {
+        for (size_t v = 0, i = 0; v < c->header.n; v++) {
+            for (; i < c->list_starts[v + 1]; i++) r->work[i] = pair(c->lists[i], v);
+        }
+        sort(r->work, volume, first, palette);
+        return;
+    }
+    /* There is room for a count of each color, so each entry can go straight to its place. */
+    uint64_t *next = memset(r->work + volume, 0, (palette + 1) * sizeof *next);
+    for (size_t i = 0; i < volume; i++) next[c->lists[i] + 1]++;
+    for (size_t color = 0; color < palette; color++) next[color + 1] += next[color];
+    for (size_t v = 0, i = 0; v < c->header.n; v++) {
+        for (; i < c->list_starts[v + 1]; i++) r->work[next[c->lists[i]]++] = pair(c->lists[i], v);
+    }
+}
+
+static void read_buckets(reader *r) {
+    const psac_header *h = r->header;
+    sort_entries(r);
+    read_places(r, r->work, h->list_volume);
+    sort(r->pairs, (size_t)h->conflict_edges, larger, h->n);
+    sort(r->pairs, (size_t)h->conflict_edges, smaller, h->n);
+}
+
+static void read_edges(reader *r) {
+    switch (r->sections[EDGES].codec) {
+    case PACKED: read_packed_pairs(r); break;
+    case GAPS: read_places(r, NULL, r->header->n); break;
+    case BUCKETS: read_buckets(r); break;
+    }
+    uint64_t last = 0; /* a loop, so below every edge */
+    for (size_t i = 0; i < r->header->conflict_edges; i++) {
+        uint64_t edge = r->pairs[i], rank = pair(smaller(edge), larger(edge));
+        require(r, rank != last, "edges-repeat");
+        require(r, rank > last, "edges-order");
+        last = rank;
+        r->out->edges[i] = (psac_edge){first(edge), second(edge)};
+    }
+}
+
+/* ---- 7. Recovery ----------------------------------------------------------------------------- */
+
+static void group_by_later(psac_certificate *c) {
+    size_t count = (size_t)c->header.conflict_edges, *starts = c->earlier_starts;
+    for (size_t i = 0; i < count; i++) starts[c->edges[i].later]++;
+    for (size_t v = 0; v < c->header.n; v++) starts[v + 1] += starts[v];
+    /* Each is now its group's end, and filling the group backward brings it to the start. */
+    for (size_t i = count; i-- > 0;) c->earlier[--starts[c->edges[i].later]] = c->edges[i].earlier;
+}
+
+/* Fills the order from its end: a vertex goes in once all its later neighbors have. */
+static void find_order(reader *r) {
+    psac_certificate *c = r->out;
+    size_t n = (size_t)c->header.n, unplaced = n;
+    for (size_t i = 0; i < c->header.conflict_edges; i++) r->waiting[c->edges[i].earlier]++;
+    for (size_t v = n; v-- > 0;) {
+        if (r->waiting[v] == 0) c->order[--unplaced] = (uint32_t)v;
+    }
+    for (size_t place = n; place > unplaced; place--) {
+        uint32_t v = c->order[place - 1];
+        for (size_t i = c->earlier_starts[v]; i < c->earlier_starts[v + 1]; i++) {
+            if (--r->waiting[c->earlier[i]] == 0) c->order[--unplaced] = c->earlier[i];
+        }
+    }
+    require(r, unplaced == 0, "edges-cycle");
+}
+
+/* The color's place in an ascending list, or `length` if it has none. */
+static size_t find(const uint32_t *list, size_t length, uint32_t color) {
+    size_t low = 0, high = length;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (list[middle] == color) return middle;
+        if (list[middle] < color) low = middle + 1;
+        else high = middle;
+    }
+    return length;
+}
+
+psac_status psac_recover(psac_certificate *c) {
+    uint32_t *colors = c->internal.colors;
+    bool *taken = c->internal.taken; /* by place in the list, and one more for other colors */
+    for (size_t place = 0; place < c->header.n; place++) {
+        uint32_t v = c->order[place];
+        const uint32_t *list = c->lists + c->list_starts[v];
+        const uint32_t *earlier = c->earlier + c->earlier_starts[v];
+        size_t degree = c->earlier_starts[v + 1] - c->earlier_starts[v];
+        /* One color more than there are neighbors is enough to look at. */
+        size_t length = (size_t)min(c->list_starts[v + 1] - c->list_starts[v], degree + 1);
+
+        memset(taken, 0, length * sizeof *taken);
+        for (size_t i = 0; i < degree; i++) taken[find(list, length, colors[earlier[i]])] = true;
+        size_t choice = 0;
+        while (choice < length && taken[choice]) choice++;
+        if (choice == length) {
+            c->rule = "stuck";
+            return PSAC_STUCK;
+        }
+        colors[v] = list[choice];
+    }
+    c->coloring = colors;
+    return PSAC_OK;
+}
+
+/* ---- 9. Ratios ------------------------------------------------------------------------------- */
+
+static void set_ratios(psac_certificate *c, size_t file_size) {
+    const psac_header *h = &c->header;
+    if (h->m == 0) return;
+    double edge = 2.0 * width(h->n), graph = (double)h->m * edge;
+    double lists = (double)h->list_volume * width(h->palette);
+    c->idealized_ratio = (lists + (double)h->conflict_edges * edge) / graph;
+    c->real_ratio = 8 * (double)file_size / graph;
+}
+
+/* ---- 11. Limits ------------------------------------------------------------------------------ */
+
+static void charge(reader *r, uint64_t count, uint64_t size) {
+    uint64_t *memory = &r->out->memory;
+    if (r->allocating) return;
+    *memory = count > (UINT64_MAX - *memory) / size ? UINT64_MAX : *memory + count * size;
+}
+
+/* Zeros, and one more item than was asked for: no array is NULL, and starts have their end. */
+static void *reserve(reader *r, uint64_t count, size_t size) {
+    charge(r, count, size);
+    charge(r, 1, size);
+    if (!r->allocating) return NULL;
+    void *array = calloc((size_t)count + 1, size);
+    if (!array) refuse(r, PSAC_OUT_OF_MEMORY, "");
+    return array;
+}
+
+/* It runs twice, to add up the need and then to allocate, so the two cannot disagree. */
+static void lay_out(reader *r) {
+    psac_certificate *c = r->out;
+    uint64_t n = c->header.n, volume = c->header.list_volume, edges = c->header.conflict_edges;
+    int lengths = r->sections[LENGTHS].codec;
+    bool integers = r->sections[LABELS].codec == INTEGERS;
+    bool buckets = r->sections[EDGES].codec == BUCKETS;
+    bool sorts = buckets || r->sections[LISTS].codec == SEEDED;
+    uint64_t presets = r->presets.present ? n : 0, map_bytes = lengths == ZONED_ZSTD ? 4 * n : 0;
+
+    c->list_starts = reserve(r, n, sizeof(size_t));
+    c->lists = reserve(r, volume, sizeof(uint32_t));
+    c->edges = reserve(r, edges, sizeof(psac_edge));
+    c->earlier_starts = reserve(r, n, sizeof(size_t));
+    c->earlier = reserve(r, edges, sizeof(uint32_t));
+    c->order = reserve(r, n, sizeof(uint32_t));
+    c->presets = reserve(r, presets, sizeof(uint32_t));
+    c->internal.integers = reserve(r, integers ? n : 0, sizeof(int64_t));
+    c->internal.content = reserve(r, r->label_bytes, 1);
+    c->internal.label_starts = reserve(r, integers ? 0 : n, sizeof(size_t));
+    c->internal.colors = reserve(r, n, sizeof(uint32_t));
+    c->internal.taken = reserve(r, n, sizeof(bool));
+
+    r->models = reserve(r, lengths == ZONED ? 16 * 16 : 16, sizeof(model));
+    r->zones = reserve(r, r->zoning.zones, sizeof(zone));
+    r->symbols = reserve(r, r->zoning.zones + r->zoning.lengths, sizeof(symbol));
+    r->map = reserve(r, lengths == RUNS ? 0 : n, sizeof(uint32_t));
+    r->map_bytes = reserve(r, map_bytes, 1);
+    r->waiting = reserve(r, n, sizeof(uint32_t));
+    r->pairs = reserve(r, edges, (buckets ? 2 : 1) * sizeof(uint64_t));
+    r->work = reserve(r, sorts ? volume : 0, 2 * sizeof(uint64_t));
+    r->preset_numbers = reserve(r, presets, sizeof(int64_t));
+
+    /* libzstd allocates for itself: a window no larger than the content, a block and a context. */
+    uint64_t content = max(r->label_bytes, map_bytes);
+    charge(r, content, 1);
+    charge(r, content > 0 ? 512 : 0, 1024);
+}
+
+static void allocate(reader *r) {
+    lay_out(r);
+    if (r->out->memory > r->max_memory) refuse(r, PSAC_OVER_LIMIT, "");
+    if (r->out->memory > SIZE_MAX / 2) refuse(r, PSAC_OUT_OF_MEMORY, ""); /* so sizes fit size_t */
+    r->allocating = true;
+    lay_out(r);
+}
+
+static void free_reader(reader *r) {
+    void *arrays[] = {r->models,  r->zones, r->symbols, r->map,           r->map_bytes,
+                      r->waiting, r->pairs, r->work,    r->preset_numbers};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+}
+
+void psac_free(psac_certificate *c) {
+    void *arrays[] = {c->list_starts, c->lists, c->edges, c->earlier_starts, c->earlier, c->order,
+                      c->presets, c->internal.integers, c->internal.content,
+                      c->internal.label_starts, c->internal.colors, c->internal.taken};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) free(arrays[i]);
+    *c = (psac_certificate){.memory = c->memory, .rule = c->rule};
+}
+
+/* ---- 13. Zones ------------------------------------------------------------------------------- */
+
+static void read_zone_counts(reader *r) {
+    span in = r->sections[LENGTHS].payload;
+    uint64_t n = r->header->n, promise, table_size;
+    uint64_t *fields[] = {&promise, &r->zoning.zones, &r->zoning.lengths, &r->zoning.pinned,
+                          &table_size};
+    for (int i = 0; i < 5; i++) require(r, take_varint(r, &in, fields[i]), "zones-counts");
+    require(r, take(&in, table_size, &r->zoning.table) && in.size > 0, "zones-counts");
+    r->zoning.map = in;
+    require(r, promise <= r->header->palette, "zones-counts");
+    require(r, 1 <= r->zoning.zones && r->zoning.zones <= n, "zones-counts");
+    require(r, r->zoning.lengths <= n && r->zoning.pinned <= n, "zones-counts");
+    require(r, r->sections[LISTS].codec == SEEDED, "zones-seeded");
+}
+
+static void read_zone_table(reader *r) {
+    stream s = open_stream(r, r->zoning.table);
+    model *step = new_models(r, 4), *extent = step + 1, *kinds = step + 2, *length = step + 3;
+    uint64_t palette = r->header->palette, unclaimed = r->zoning.lengths;
+    int64_t end = 0;
+    for (zone *z = r->zones; z < r->zones + r->zoning.zones; z++) {
+        int64_t offset = unfold(number(&s, step));
+        require(r, -end <= offset && offset < (int64_t)palette - end, "zones-range");
+        z->start = (uint32_t)(end + offset);
+        z->size = 1 + (uint32_t)number_under(&s, extent, palette - z->start, "zones-range");
+        z->kinds = (uint32_t)number_under(&s, kinds, unclaimed + 1, "zones-kinds");
+        unclaimed -= z->kinds;
+        end = z->start + z->size;
+    }
+    require(r, unclaimed == 0, "zones-kinds");
+
+    for (uint32_t i = 0; i < r->zoning.zones; i++) {
+        zone z = r->zones[i];
+        if (z.kinds == 0) r->symbols[r->zoning.symbols++] = (symbol){i, z.size};
+        for (uint32_t k = 0; k < z.kinds; k++) {
+            uint32_t colors = 1 + (uint32_t)number_under(&s, length, z.size, "zones-length");
+            r->symbols[r->zoning.symbols++] = (symbol){i, colors};
+        }
+    }
+    close_stream(&s);
+    require(r, r->zoning.symbols <= r->header->n, "zones-symbols");
+}
+
+static void check_pinned_zones(reader *r) {
+    size_t count = 0;
+    for (zone *z = r->zones; z < r->zones + r->zoning.zones; z++) {
+        if (z->kinds == 0) r->work[count++] = pair(z->start, z->start + z->size);
+    }
+    sort(r->work, count, first, r->header->palette);
+    for (size_t i = 1; i < count; i++) {
+        require(r, second(r->work[i - 1]) <= first(r->work[i]), "zones-overlap");
+    }
+}
+
+static void read_coded_map(reader *r) {
+    span map = r->zoning.map;
+    unsigned a = *map.at / 16, b = *map.at % 16;
+    stream s = open_stream(r, (span){map.at + 1, map.size - 1});
+    model *models = new_models(r, (int)((a + 1) * (b + 1)));
+    int longest = width(r->zoning.symbols);
+    uint32_t last = 0, before = 0;
+    for (size_t v = 0; v < r->header->n; v++) {
+        model *m = &models[min(last, a) * (b + 1) + min(before, b)];
+        int size = 0;
+        while (size < longest && bit(&s, &m->tree[size + 1])) size++;
+        before = last;
+        last = r->map[v] = (uint32_t)sized(&s, m, size);
+    }
+    close_stream(&s);
+}
+
+static void read_compressed_map(reader *r) {
+    size_t n = (size_t)r->header->n;
+    size_t size = r->zoning.symbols <= 256 ? 1 : r->zoning.symbols <= 65536 ? 2 : 4;
+    require(r, declared_size(r, r->zoning.map, "zones-frame") == n * size, "zones-frame");
+    decompress(r, r->zoning.map, r->map_bytes, n * size, "zones-frame");
+    for (size_t v = 0; v < n; v++) r->map[v] = little_endian(r->map_bytes + v * size, size);
+}
+
+static void read_zones(reader *r) {
+    read_zone_table(r);
+    check_pinned_zones(r);
+    if (r->sections[LENGTHS].codec == ZONED) read_coded_map(r);
+    else read_compressed_map(r);
+
+    uint64_t pinned = 0;
+    for (size_t v = 0; v < r->header->n; v++) {
+        require(r, r->map[v] < r->zoning.symbols, "zones-map");
+        symbol found = r->symbols[r->map[v]];
+        if (r->zones[found.zone].kinds == 0) pinned++;
+        set_length(r, v, found.length);
+    }
+    require(r, pinned == r->zoning.pinned, "zones-pinned");
+}
+
+/* ---- 14. Presets ----------------------------------------------------------------------------- */
+
+static void read_presets(reader *r) {
+    span in = r->presets.payload;
+    uint64_t n = r->header->n, count;
+    if (!take_varint(r, &in, &count) || count < 1 || count > n) return;
+    read_integers(r, in, r->preset_numbers, count);
+    if (r->preset_numbers[0] < 0 || r->preset_numbers[count - 1] >= (int64_t)n) return;
+    for (size_t i = 0; i < count; i++) r->out->presets[i] = (uint32_t)r->preset_numbers[i];
+    r->out->preset_count = (size_t)count;
+}
+
+/* ---- The whole file -------------------------------------------------------------------------- */
+
+static void read_certificate(reader *r) {
+    const section *labels = &r->sections[LABELS], *lengths = &r->sections[LENGTHS];
+    read_frame(r);
+    read_header(r);
+    if (labels->codec != INTEGERS) {
+        r->label_bytes = declared_size(r, labels->payload, "labels-frame");
+    }
+    if (lengths->codec != RUNS) read_zone_counts(r);
+    allocate(r);
+
+    read_labels(r);
+    if (lengths->codec == RUNS) read_runs(r);
+    else read_zones(r);
+    require(r, r->out->list_starts[r->header->n] == r->header->list_volume, "lengths-sum");
+    if (r->sections[LISTS].codec == PACKED) read_packed_lists(r);
+    else draw_lists(r);
+    read_edges(r);
+    group_by_later(r->out);
+    find_order(r);
+    set_ratios(r->out, r->file.size);
+}
+
+/* A refusal lands here. */
+static psac_status attempt(reader *r, void step(reader *)) {
+    if (setjmp(r->escape)) return r->status;
+    step(r);
+    return PSAC_OK;
+}
+
+psac_status psac_read(psac_certificate *c, const void *file, size_t size, uint64_t max_memory) {
+    *c = (psac_certificate){.rule = ""};
+    reader r = {.out = c, .header = &c->header, .file = {file, size}, .max_memory = max_memory};
+    psac_status status = attempt(&r, read_certificate);
+    if (status != PSAC_OK) {
+        c->rule = r.rule;
+        psac_free(c);
+    } else if (r.presets.present) {
+        attempt(&r, read_presets); /* a fault here only means that the section does not count */
+    }
+    free_reader(&r);
+    return status;
+}
+
+const char *psac_status_text(psac_status status) {
+    switch (status) {
+    case PSAC_OK: return "ok";
+    case PSAC_NOT_A_CERTIFICATE: return "not a certificate";
+    case PSAC_CUT_SHORT: return "cut short";
+    case PSAC_TOO_NEW: return "too new";
+    case PSAC_STUCK: return "stuck";
+    case PSAC_DAMAGED: return "damaged";
+    case PSAC_OVER_LIMIT: return "over a limit";
+    case PSAC_OUT_OF_MEMORY: return "out of memory";
+    case PSAC_IS_PLAN: return "a plan, and this decoder reads only certificates";
+    case PSAC_NEEDS_ZSTD: return "needs Zstandard, and this decoder was built without it";
+    }
+    return "unknown status";
+}
