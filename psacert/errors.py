@@ -104,3 +104,10 @@ class TooNewError(FormatError):
 
 class GraphWarning(UserWarning):
     """A file was read, but perhaps not as it was meant. It names the option to give."""
+
+
+def needs_memory(what: str) -> OptionError:
+    return OptionError(
+        f"{what} needs the whole graph in memory; do without it, or without {option('temp_dir')} "
+        f"and {option('scheduler')}"
+    )

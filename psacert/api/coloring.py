@@ -7,7 +7,7 @@ import numpy as np
 
 from psacert.api.constraints import Sides, names_of
 from psacert.api.graphs import Placement, Reading, Scheduler, checked
-from psacert.errors import OptionError, option
+from psacert.errors import OptionError, needs_memory, option
 from psacert.model import palette as palettes
 from psacert.model.coloring import NONE, Coloring, ColorSource
 from psacert.model.graph import Graph, GraphSource
@@ -17,8 +17,11 @@ from psacert.readers.labeled import values
 from psacert.runtime import files, memory, options, parallel
 from psacert.search.coloring import colored
 from psacert.search.demands import Demands
+from psacert.search.layered import loaded_if_small
 from psacert.search.orders import Orders
 from psacert.search.problem import Effort
+
+_NEED_THE_GRAPH = ("keep", "preset", "avoid", "capacity")
 
 
 def color(
@@ -130,7 +133,12 @@ def run(
     """Check the options, then read the graph and the side files, and search."""
     effort = Effort(options.effort(asked.effort), options.seed_or_fresh(asked.seed or 0))
     demands = _without_graph(asked, reading.get("encoding"))
-    with memory.limited(placement.max_memory), placement.graph(source, reading, False) as graph:
+    whole = [name for name in _NEED_THE_GRAPH if getattr(asked, name) is not None]
+    if whole and placement.must_spill(source):
+        raise needs_memory(option(whole[0]))
+    spill = not whole and placement.may_spill(source)
+    with memory.limited(placement.max_memory), placement.graph(source, reading, spill) as graph:
+        graph = loaded_if_small(graph)
         sides = Sides(graph.labels, "graph", demands.names, reading.get("encoding"))
         demands = demands._replace(
             preset=sides.colors(asked.preset), avoid=sides.colors(asked.avoid)

@@ -12,7 +12,7 @@ from psacert.api.planning import fitted, planned
 from psacert.api.storage import CertificateSource, loaded
 from psacert.codec import content
 from psacert.codec.container import Section
-from psacert.errors import OptionError, PlanError, option
+from psacert.errors import OptionError, PlanError, needs_memory, option
 from psacert.model.certificate import Certificate
 from psacert.model.coloring import Coloring, ColorSource
 from psacert.model.graph import Graph, GraphSource
@@ -22,7 +22,6 @@ from psacert.model.provenance import Report
 from psacert.planning.planner import make_plan
 from psacert.planning.saved import fit
 from psacert.planning.settings import Choices as Choices
-from psacert.planning.settings import zones_on_disk
 from psacert.runtime import files, memory, options, parallel
 from psacert.sampling import sampler
 from psacert.search.orders import Orders
@@ -166,10 +165,12 @@ def prepared(
     """Check the options, then read the graph and plan."""
     plan = None if saved_plan is None else _load_plan(saved_plan, choices, placement)
     zoned = bool(plan.zones) if plan else choices.zoned
-    in_memory = zoned if plan else choices.needs_adjacency
+    in_memory = (
+        bool(plan.zones and not plan.zones.is_pinned.all()) if plan else choices.needs_adjacency
+    )
     spill = (placement.must_spill if in_memory else placement.may_spill)(source)
-    if zoned and spill:
-        raise zones_on_disk()
+    if plan and in_memory and spill:
+        raise needs_memory("a plan with an open zone")
     names = names_of(choices.colors, reading.get("encoding"))
     settings = choices.settled(spilled=spill and not plan, named=names.count if names else None)
     if plan and names and plan.palette > names.count:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple, Protocol, TypedDict
 
-from psacert.errors import GraphWarning, OptionError, option
+from psacert.errors import GraphWarning, OptionError, needs_memory, option
 from psacert.model.graph import Graph, GraphSource
 from psacert.readers import building
 from psacert.readers.derived import derived
@@ -122,8 +122,9 @@ def spill_graph(
 ) -> Iterator[Graph]:
     """Like `read_graph`, for a `with` block, but the edges stay in temporary files until it ends.
 
-    The graph can be planned with "lite", sampled and verified against, with the same results as
-    in memory. Memory grows with its vertices and the certificate, not with its edges.
+    The graph can be planned with "lite" or "layers", sampled and verified against, with the same
+    results as in memory, and it can be colored.
+    Memory grows with its vertices and the certificate, not with its edges.
 
     Args:
         max_memory: the limit for each process. It also sets the size of the partitions.
@@ -202,7 +203,7 @@ class Placement(NamedTuple):
             yield as_graph(source, self.max_memory, reading)
         elif derives := [name for name in DERIVING if reading.get(name)]:
             if self.must_spill(source):
-                raise OptionError(f"{option(derives[0])} needs the whole graph in memory")
+                raise needs_memory(option(derives[0]))
             yield read_graph(listed, **reading, max_memory=self.max_memory)
         elif spill:
             reading = {name: value for name, value in reading.items() if name not in DERIVING}

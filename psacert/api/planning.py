@@ -49,7 +49,8 @@ def plan(
     """Choose an order and a list length for each vertex.
 
     Args:
-        method: "peel" (the default), "lite", "core", "select", "apst", "apst-proof" or "uniform".
+        method: "peel" (the default), "lite", "layers", "core" or "select"; or one of the
+            baselines "apst", "apst-proof" and "uniform".
         budgets: "paper" (the default), "exact" or "tuned".
         coding: the coding whose size tuned budgets minimize, "paper" (the default) or "compact".
         best: make the defaults "select", "tuned" and "compact".

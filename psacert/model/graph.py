@@ -101,6 +101,10 @@ class Graph:
         _ = drawn.signatures  # computed once, before the threads ask for them
         return np.concatenate(list(self.store.fold(lists.intersecting, drawn)))
 
+    def stored_in(self, store: EdgeStore) -> Self:
+        """The same graph, with its edges kept elsewhere."""
+        return self._of(*self._fields()[:-1], store)
+
     def induced(self, chosen: Mask) -> Graph:
         """The graph on some vertices, each labeled by its number in this one."""
         numbers = np.where(chosen, np.cumsum(chosen, dtype=np.int32), 0) - 1

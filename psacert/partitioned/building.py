@@ -47,7 +47,7 @@ def spilled(
 
 def build(sources: Sequence[files.File], asked: Request, spill: Spill, runner: Runner) -> Graph:
     sources, warnings = folders.expanded(sources)
-    with phase("reading"):
+    with phase("reading"), memory.limited(spill.limit):
         ids, parts, entries = scanning.scan(sources, asked, spill, runner)
         labels, numbering, guesses = number(ids)
         what = f"a graph of {len(labels):,} vertices"

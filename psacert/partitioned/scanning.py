@@ -13,14 +13,14 @@ from psacert.errors import FileError
 from psacert.partitioned.runners import Runner
 from psacert.partitioned.storage import Spill, Stored
 from psacert.readers.building import read_files
-from psacert.readers.collector import Chunk, Collector, Ids, narrowed
+from psacert.readers.collector import FIRST_EDGES, Chunk, Collector, Ids, narrowed
 from psacert.readers.formats import detection, parquet, table
 from psacert.readers.request import Entry, Request
 from psacert.readers.scanning import rows
 from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import BLOCK, Source, whole_lines
 from psacert.readers.tables.head import Table, survey
-from psacert.runtime import files, parallel, progress
+from psacert.runtime import files, memory, parallel, progress
 from psacert.runtime.texts import Texts
 
 
@@ -186,10 +186,11 @@ def _join(
     cut: _Cut, outcomes: list[tuple[Part, Any]], asked: Request, spill: Spill, runner: Runner
 ) -> tuple[list[Part], Entry]:
     parts = [part for part, _ in outcomes]
+    first = [edge for part in parts for edge in part.first][:FIRST_EDGES]
     if cut.layout is None:
         return parts, outcomes[0][1]
     if isinstance(cut.layout, parquet.Columns):
-        return parts, (cut.entry | {"first_edges": parts[0].first}, cut.layout.choice.notes())
+        return parts, (cut.entry | {"first_edges": first}, cut.layout.choice.notes())
     tally = rows.Tally()
     for _, later in outcomes:
         if tally.ends_in_quote:
@@ -204,9 +205,7 @@ def _join(
     ids = cache(partial(_union, parts, spill))
     head = cut.layout
     last, notes = _run(
-        lambda collector: table.finish(
-            head, tally, ids, Sides(collector, head.choice.mode), parts[0].first
-        ),
+        lambda collector: table.finish(head, tally, ids, Sides(collector, head.choice.mode), first),
         spill,
     )
     return [*parts, last], (cut.entry, notes)
@@ -214,7 +213,8 @@ def _join(
 
 def _run(shard: _Shard, spill: Spill) -> tuple[Part, Any]:
     spiller = _Spiller(spill)
-    outcome = shard(spiller.collector)
+    with memory.limited(spill.limit):
+        outcome = shard(spiller.collector)
     return spiller.finish(), outcome
 
 

@@ -16,9 +16,7 @@ from psacert.search.orders import Order, Orders
 
 def make_plan(orders: Orders, settings: Settings, demands: Demands | None = None) -> Plan:
     if settings.zones and orders.graph.n:
-        from psacert.planning.zones.candidates import Zoning
-
-        return Zoning(orders, settings, demands).plan(settings.palette)
+        return _zoned(orders, settings, demands)
     graph, names = orders.graph, options.METHODS[settings.method]
     with phase("order"):
         candidates: list[Order] = [getattr(orders, name) for name in names]
@@ -44,6 +42,18 @@ def make_plan(orders: Orders, settings: Settings, demands: Demands | None = None
         return min(
             map(planned, candidates), key=lambda plan: expected_bits(graph, plan, settings.coding)
         )
+
+
+def _zoned(orders: Orders, settings: Settings, demands: Demands | None) -> Plan:
+    from psacert.planning.zones import kept
+    from psacert.planning.zones.candidates import Zoning
+    from psacert.search.layered import loaded_if_small
+
+    if not orders.graph.in_memory:
+        orders = Orders(loaded_if_small(orders.graph), orders.plan_seed)
+    if orders.graph.in_memory:
+        return Zoning(orders, settings, demands).plan(settings.palette)
+    return kept.plan(orders, settings._replace(method="layers"), Demands())[0]
 
 
 def _palette(graph: Graph, candidates: list[Order], settings: Settings) -> int:

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from psacert.errors import PlanError
+from psacert.errors import PlanError, needs_memory
 from psacert.model import edges
 from psacert.model.graph import Graph
 from psacert.model.plan import Plan
 from psacert.model.zones import Zones
 from psacert.planning.expectation import failure_bound
-from psacert.planning.settings import zones_on_disk
 from psacert.runtime.arrays import stable_ranks
 from psacert.search.orders import exposure_of
 
@@ -25,8 +24,8 @@ def fit(plan: Plan, graph: Graph) -> Plan:
             f"{origin.fingerprint:016x}; this one has n = {graph.n:,}, m = {graph.m:,}, "
             f"{graph.fingerprint:016x}); plan again"
         )
-    if plan.zones and not graph.in_memory:
-        raise zones_on_disk()
+    if plan.zones and not plan.zones.is_pinned.all() and not graph.in_memory:
+        raise needs_memory("a plan with an open zone")
     if len(plan.exposure):
         return plan
     if plan.zones:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self, TypeVar
 
-from psacert.errors import OptionError, option
+from psacert.errors import OptionError, needs_memory, option
 from psacert.model.coloring import ColorSource
 from psacert.model.graph import Graph
 from psacert.model.palette import Name
@@ -73,16 +73,29 @@ class Choices(NamedTuple):
     @property
     def needs_adjacency(self) -> bool:
         """Whether no default can suit these to a graph on disk."""
-        if self.method is None:
-            return self.zoned or not self.best
-        return self.zoned or self.method in _WITH_ADJACENCY
+        if self.zoned:
+            return self._beyond_a_coloring() is not None
+        return not self.best if self.method is None else self.method in _WITH_ADJACENCY
+
+    def _beyond_a_coloring(self) -> str | None:
+        """An option that makes zones more than the classes of a plain coloring."""
+        for name in ("spare", "preset", "keep"):
+            if getattr(self, name) is not None:
+                return option(name)
+        if self.palette == "min":
+            return None
+        return f"{option('zones', True)} with no {option('palette', 'min')}"
 
     def settled(self, *, spilled: bool = False, named: int | None = None) -> Settings:
         """`named` is the number of names in `colors`."""
         best = self.best or self.zoned
         method, budgets, coding = "peel", "paper", "paper"
         if best:
-            method, budgets, coding = "lite" if spilled else "select", "tuned", "compact"
+            method, budgets, coding = (
+                "lite" if spilled and not self.zoned else "select",
+                "tuned",
+                "compact",
+            )
         plan_seed, spare = self.plan_seed, self.spare
         if plan_seed is not None:
             plan_seed = options.whole_number("plan_seed", plan_seed, 0, options.MAX_SEED)
@@ -125,20 +138,14 @@ class Choices(NamedTuple):
             )
         if self.effort is not None and not settings.zones:
             raise OptionError(f"{option('effort')} has no effect without {option('zones', True)}")
-        if spilled and settings.zones:
-            raise zones_on_disk()
-        if spilled and settings.needs_adjacency:
+        if spilled and settings.zones and (beyond := self._beyond_a_coloring()):
+            raise needs_memory(beyond)
+        if spilled and not settings.zones and settings.needs_adjacency:
             raise OptionError(
-                f"{named} needs the whole graph in memory; use {option('method', 'lite')}"
+                f"{named} needs the whole graph in memory; {option('method', 'layers')} peels from "
+                f"disk, and {option('method', 'lite')} is faster"
             )
 
 
 def _or(given: _T | None, default: _T) -> _T:
     return default if given is None else given
-
-
-def zones_on_disk() -> OptionError:
-    return OptionError(
-        "zones need the whole graph in memory, because planning them walks from each vertex to "
-        f"its neighbors; drop {option('temp_dir')} and {option('scheduler')}, or do without zones"
-    )

@@ -23,7 +23,7 @@ from psacert.readers.request import Entry, Request
 from psacert.readers.sides import Mode
 from psacert.readers.sources import folders
 from psacert.readers.sources.source import Source
-from psacert.runtime import files, progress
+from psacert.runtime import files, memory, progress
 from psacert.runtime.progress import phase
 
 
@@ -56,7 +56,7 @@ def read(sources: Sequence[files.File], asked: Request, limit: int) -> Graph:
     parts: list[Part] = []
     entries: list[Entry] = []
     sources, warnings = folders.expanded(sources)
-    with phase("reading"):
+    with phase("reading"), memory.limited(limit):
         held = 0
         for some in jobs(sources, asked):
             holder = _Holder(held, limit)

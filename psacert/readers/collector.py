@@ -161,7 +161,10 @@ class Collector:
 
 
 def require_graph(need: float, limit: int) -> None:
-    remedy = f"give {option('method', 'lite')} with {option('max_memory')} to work from disk"
+    remedy = (
+        f"give {option('method', 'layers')} or {option('method', 'lite')} with "
+        f"{option('max_memory')} to work from disk"
+    )
     memory.require(need, limit, "the graph", remedy)
 
 

@@ -27,6 +27,7 @@ class Request(NamedTuple):
     distance: int | None = None
     line_graph: bool | None = None
     as_text: bool = False  # keep ids as typed, even if all are numbers
+    is_sheet: bool = False  # its first columns may be an empty margin
     is_trial: bool = False  # the input is a sample, on which a reading is being tried
     is_cut: bool = False  # and it is only the start of its file
 

@@ -13,6 +13,7 @@ MAX_VERTICES = 2**31 - 1
 
 _UNITS = "KMGTPE"
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
+_stated: ContextVar[int | None] = ContextVar("stated", default=None)
 
 
 def parse_size(size: int | str) -> int:
@@ -39,11 +40,18 @@ def encoding_limit(max_memory: int | str | None) -> int:
 @contextmanager
 def limited(max_memory: int | str | None) -> Iterator[None]:
     """For work, such as planning, that only deep inside finds out what it needs."""
-    token = _limit.set(encoding_limit(max_memory))
+    token = _limit.set(limit := encoding_limit(max_memory))
+    stated = _stated.set(_stated.get() if max_memory is None else limit)
     try:
         yield
     finally:
         _limit.reset(token)
+        _stated.reset(stated)
+
+
+def stated_limit() -> int | None:
+    """That of an enclosing `limited`, unless it is only what this machine has free."""
+    return _stated.get()
 
 
 def require_for_lists(need: float, longest: int) -> None:

@@ -16,8 +16,9 @@ from psacert.errors import OptionError, PsacertError, option
 METHODS = {  # each with the orders that it chooses among, which are attributes of `Orders`
     "peel": ("peel",), "lite": ("degree",), "core": ("core",), "select": ("degree", "core", "peel"),
     "apst": ("random",), "apst-proof": ("random",), "uniform": ("random",),
+    "layers": ("layers",),
 }  # fmt: skip
-ORDERS = ("peel", "degree", "core", "random")
+ORDERS = ("peel", "degree", "core", "random", "layers")
 BUDGETS = ("paper", "exact", "tuned")
 
 CODINGS = ("paper", "compact")

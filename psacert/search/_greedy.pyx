@@ -93,7 +93,8 @@ def by_saturation(
 ):
     """Brélaz's DSATUR, in linear time. False if it needs more than `limit` colors.
 
-    The uncolored vertices lie in doubly linked stacks, one for each saturation and degree.
+    The uncolored vertices lie in doubly linked stacks, one for each saturation and degree. A row
+    of `states` starts out with the saturation, and from its fourth word the colors beside it.
     """
     cdef Stacks stacks = Stacks(&states[0, 0], states.shape[1], &tops[0, 0], &flags[0, 0])
     cdef Py_ssize_t i, stop, left = colors.shape[0]
@@ -102,7 +103,9 @@ def by_saturation(
     cdef uint64_t *beside
     with nogil:
         for i in range(left - 1, -1, -1):
-            state_of(&stacks, i)[0] = State(0, starts[i + 1] - starts[i], 0, 0, starts[i])
+            state = state_of(&stacks, i)
+            state[0] = State(<uint32_t>states[i, 0], starts[i + 1] - starts[i], 0, 0, starts[i])
+            top = max(top, state.saturation)
             push(&stacks, i)
         while left:
             poll(left)

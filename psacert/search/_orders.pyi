@@ -1,6 +1,7 @@
-from psacert.runtime.arrays import I64, U32, U64
+from psacert.runtime.arrays import I64, U8, U32, U64
 
 def count_exposure(keys: U64, ranks: U32, exposure: U32) -> None: ...
+def count_among(keys: U64, bits: U8, degrees: U32) -> None: ...
 def peel(
     starts: I64,
     neighbors: U32,

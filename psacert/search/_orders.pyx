@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from psacert.runtime.kernel cimport poll, prefetch, upcoming
 
@@ -16,6 +16,18 @@ def count_exposure(const uint64_t[::1] keys, const uint32_t[::1] ranks, uint32_t
             downward = ranks[u] > ranks[v]
             exposure[u] += downward
             exposure[v] += 1 - downward
+
+
+def count_among(const uint64_t[::1] keys, const uint8_t[::1] bits, uint32_t[::1] degrees):
+    """The degrees among the vertices whose bits are set."""
+    cdef Py_ssize_t i
+    cdef uint32_t u, v
+    with nogil:
+        for i in range(keys.shape[0]):
+            u, v = keys[i] >> 32, <uint32_t>keys[i]
+            if (bits[u >> 3] >> (u & 7)) & (bits[v >> 3] >> (v & 7)) & 1:
+                degrees[u] += 1
+                degrees[v] += 1
 
 
 def peel(

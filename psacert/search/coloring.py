@@ -22,6 +22,7 @@ from psacert.search.demands import (
 )
 from psacert.search.fewest import Fewest
 from psacert.search.greedy import count_of, largest_first
+from psacert.search.layered import Layered
 from psacert.search.orders import Orders
 from psacert.search.problem import Effort, Numbering, Problem, Sets
 
@@ -34,13 +35,15 @@ def colored(orders: Orders, demands: Demands, effort: Effort) -> Coloring:
         empty = beside(graph.labels, _NO_COLORS, demands.keep, demands.names)
         return replace(empty, lower_bound=0, clique=())
     with phase("searching"):
-        presets, search = presets_of(graph, demands), Fewest(orders, effort)
+        presets = presets_of(graph, demands)
+        search = Fewest(orders, effort) if graph.in_memory else Layered(orders, effort)
         by_weight = colors_for_weight(graph.labels, presets, demands)
         offered, free = _offered(graph, presets, by_weight, demands)
         if demands.is_plain:
             colors = _plain(graph, search, offered, demands)
         least = max(len(search.clique), by_weight, len(occurring(presets)))
         if not demands.is_plain:
+            assert isinstance(search, Fewest)
             _require_room(graph, search.clique, by_weight, len(offered), demands)
             aim = Aim(presets, demands.keep, free, least, demands.even)
             colors = _constrained(orders, search, offered, aim, demands, effort)
@@ -88,7 +91,7 @@ def _offered(graph: Graph, presets: U32, by_weight: int, demands: Demands) -> tu
     return offered, len(given) if demands.fewest else len(offered)
 
 
-def _plain(graph: Graph, search: Fewest, offered: U32, demands: Demands) -> U32:
+def _plain(graph: Graph, search: Fewest | Layered, offered: U32, demands: Demands) -> U32:
     if demands.palette:
         _require_room(graph, search.clique, 0, len(offered), demands)
     classes = largest_first(search.coloring(0 if demands.fewest else len(offered)))
@@ -100,7 +103,7 @@ def _plain(graph: Graph, search: Fewest, offered: U32, demands: Demands) -> U32:
 
 
 def _failure(graph: Graph, left: Array, found: int, count: int) -> PsacertError:
-    if count == 2:  # where the search is exact
+    if count == 2 and graph.in_memory:  # where the search is exact
         return impossible(
             "the graph has a cycle of odd length, which takes 3 colors", graph.labels, ()
         )

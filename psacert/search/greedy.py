@@ -3,7 +3,7 @@
 import numpy as np
 
 from psacert.model.coloring import NONE
-from psacert.runtime.arrays import U32, inverse, stable_ranks
+from psacert.runtime.arrays import U32, U64, inverse, stable_ranks
 from psacert.search import _greedy
 from psacert.search.orders import Orders
 
@@ -34,12 +34,19 @@ def ascending(keys: U32) -> U32:
     return inverse(stable_ranks(keys))
 
 
-def by_saturation(orders: Orders, limit: int) -> U32 | None:
-    """DSATUR. None if it needs more than `limit` colors, or too large a table for those."""
+def by_saturation(orders: Orders, limit: int, beside: U64 | None = None) -> U32 | None:
+    """DSATUR. None if it needs more than `limit` colors, or too large a table for those.
+
+    Args:
+        beside: for each vertex, a bit for each color that it may not take.
+    """
     n, words = orders.graph.n, limit // 64
-    if n * words > _MOST_CELLS:
+    if n * words > _MOST_CELLS and beside is None:
         return None
     states, colors = np.zeros((n, 4 + words), np.uint64), np.empty(n, np.uint32)
+    if beside is not None:
+        states[:, 0] = np.bitwise_count(beside).sum(axis=1)
+        states[:, 3 : 3 + beside.shape[1]] = beside
     tops, flags = np.zeros((limit + 1, 4096), np.uint32), np.zeros((limit + 1, 65), np.uint64)
     done = _greedy.by_saturation(*orders.adjacency, limit, states, tops, flags, colors)
     return colors if done else None

@@ -1,5 +1,6 @@
 """The orders in which vertices can be colored, and the exposure that each one leaves."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -11,8 +12,12 @@ from psacert.model.adjacency import Adjacency, of_keys
 from psacert.model.edges import summed
 from psacert.model.graph import Graph
 from psacert.model.lists import PLAN_STREAM, random_words
-from psacert.runtime.arrays import U32, U64, Mask, inverse, offsets_of, stable_ranks
+from psacert.runtime import progress
+from psacert.runtime.arrays import U8, U32, U64, Mask, inverse, offsets_of, stable_ranks
 from psacert.search import _orders
+
+LAYERS = 16
+_INNERMOST = 30  # vertices
 
 
 class Order(NamedTuple):
@@ -28,8 +33,8 @@ class Order(NamedTuple):
 class Orders:
     """A graph's orders, each an attribute under its name and computed when first asked for.
 
-    With a `plan_seed`, ties are broken at random. Without, `degree` and `core` give them to the
-    lower vertex number, and `peel` removes the vertex that has had the least degree the longest.
+    With a `plan_seed`, ties are broken at random. Without, `peel` aside, they go to the lower
+    vertex number, and `peel` removes the vertex that has had the least degree the longest.
     """
 
     def __init__(self, graph: Graph, plan_seed: int | None = None) -> None:
@@ -59,6 +64,26 @@ class Orders:
         return Order("peel", ranks, profile)
 
     @cached_property
+    def layers(self) -> Order:
+        """Peeling in `LAYERS` passes over the edges, with memory for the vertices alone.
+
+        Each pass counts the degrees among the vertices that are left, and removes the same share
+        of them, those of the lowest degree first.
+        """
+        n = self.graph.n
+        ranks, degrees = np.empty(n, np.uint32), self.graph.degrees
+        left = np.arange(n, dtype=np.uint32) if self.plan_seed is None else self._shuffled
+        for size in progress.counted([*_layer_sizes(n), 0]):
+            if len(left) < n:
+                is_left = np.zeros(n, bool)
+                is_left[left] = True
+                bits = np.packbits(is_left, bitorder="little")
+                degrees = summed(self.graph.store.fold(_count_among, bits, n))
+            ranks[left] = places = _descending(degrees[left], None)
+            left = left[places < size]
+        return self._order("layers", ranks)
+
+    @cached_property
     def degree(self) -> Order:
         """Descending degree."""
         ties = None if self.plan_seed is None else self._shuffled
@@ -80,7 +105,7 @@ class Orders:
     def adjacency(self) -> Adjacency:
         if not self.graph.in_memory:
             raise OptionError(
-                f"this order needs the whole graph in memory; use {option('method', 'lite')}"
+                f"this order needs the whole graph in memory; use {option('method', 'layers')}"
             )
         return of_keys(self.graph.edge_keys, self.graph.degrees)
 
@@ -102,6 +127,22 @@ class Orders:
 
 def exposure_of(graph: Graph, ranks: U32) -> U32:
     return summed(graph.store.fold(_count_exposure, ranks))
+
+
+def _layer_sizes(n: int) -> list[int]:
+    """How many vertices each pass leaves. Only integers, so that no machine rounds otherwise."""
+    if n <= _INNERMOST:
+        return []
+    powers = (n ** (LAYERS - done) * _INNERMOST**done for done in range(1, LAYERS + 1))
+    sizes = {bisect_left(range(n), power, key=lambda size: size**LAYERS) for power in powers}
+    return sorted(sizes - {n}, reverse=True)
+
+
+def _count_among(blocks: Iterable[U64], bits: U8, n: int) -> U32:
+    degrees = np.zeros(n, np.uint32)
+    for keys in blocks:
+        _orders.count_among(keys, bits, degrees)
+    return degrees
 
 
 def _count_exposure(blocks: Iterable[U64], ranks: U32) -> U32:

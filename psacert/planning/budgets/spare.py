@@ -14,12 +14,10 @@ from psacert.model.graph import Graph
 from psacert.planning.budgets import _spare
 from psacert.planning.budgets.goal import Goal
 from psacert.planning.expectation import expect, falling_logs, length_bits
-from psacert.runtime import memory
 from psacert.runtime.arrays import F64, U32, inverse
 from psacert.search.orders import Order
 
 _ROUNDS = 4
-_BYTES_PER_EDGE = 56  # with the graph, its rows, and the part of it that is open
 
 
 class Risks:
@@ -28,11 +26,6 @@ class Risks:
     def __init__(self, graph: Graph, order: Order, palette: int, spare: int) -> None:
         self._palette, self._spare = palette, spare
         self._ranks, self._order = order.ranks, inverse(order.ranks)
-        memory.require(
-            _BYTES_PER_EDGE * graph.m + 64 * graph.n,
-            memory.encoding_limit(None),
-            "planning a spare",
-        )
         self._rows = adjacency.of_pairs(order.ranks[graph.edges], graph.n)
         self._exposure = order.exposure[self._order]  # a row starts with the earlier neighbors
         self._most = order.smallest_palette - 1

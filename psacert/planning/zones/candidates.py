@@ -21,7 +21,7 @@ from psacert.planning.settings import Settings
 from psacert.planning.sizes import expected_bits, label_bits
 from psacert.planning.zones.pinning import Pinning
 from psacert.planning.zones.presets import Presets
-from psacert.runtime import options
+from psacert.runtime import memory, options
 from psacert.runtime.arrays import U32
 from psacert.runtime.progress import phase
 from psacert.search.demands import Demands
@@ -35,6 +35,7 @@ _WORTH_COLORS = 0.05  # the share of the file that more colors must save
 _FRAME_BITS = 8 * 95  # about what the header and the framing take
 _LARGE = 1 << 21  # edges
 _SPARSE_BITS = 1 / 8  # for a vertex; no coloring of a large graph with hubs is stored in so few
+_BYTES, _BYTES_WITH_SPARE = (24, 240), (72, 280)  # for an edge and for a vertex, as measured
 _MOST_CLASSES = 64  # pinned beside an open zone
 
 
@@ -43,6 +44,11 @@ class Zoning:
 
     def __init__(self, orders: Orders, settings: Settings, demands: Demands | None = None) -> None:
         self._orders, self._graph, self._settings = orders, orders.graph, settings
+        by_edge, by_vertex = _BYTES if settings.spare is None else _BYTES_WITH_SPARE
+        if settings.spare is not None or settings.palette != "min":
+            need = by_edge * orders.graph.m + by_vertex * orders.graph.n
+            what = "planning zones" if settings.spare is None else "planning a spare"
+            memory.require(need, memory.encoding_limit(None), what)
         self._presets = Presets(orders, demands or Demands())
         self._search = Fewest(self._presets.merged, Effort(settings.effort))
         self._spare = settings.spare or 0

@@ -1,4 +1,4 @@
-"""The plan whose certificates are a given coloring, or the nearest proper one."""
+"""The plan whose certificates are one coloring: the one to keep, if any, made proper."""
 
 from psacert.errors import PlanError, RecoveryError
 from psacert.model.coloring import Coloring

@@ -93,7 +93,7 @@ class _Lists:
         return n == self._rows and (b"%d" % n in heads or not is_neighbor)
 
     def declare(self, line: Record, *, is_said: bool) -> list[str]:
-        """Vertices that the count implies get a color. Returns a warning if it fits no numbering."""
+        """Add the vertices that the count implies, or warn that it fits no numbering."""
         n, collector = line.counts[0], self.sides.collector
         if self.sides.mode is not Mode.ONE or n == self._rows or n <= 1:
             return []

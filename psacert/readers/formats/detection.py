@@ -77,6 +77,7 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
         request = request._replace(
             delimiter="\t",
             member=None,
+            is_sheet=True,
             comments=request.comments or "",
             format=None if request.format == name else request.format,
         )

@@ -1,6 +1,7 @@
 """Matrix Market. Every stored entry off the diagonal is an edge, whatever its value."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from psacert.readers.collector import Collector
 from psacert.readers.request import Notes, Request
 from psacert.readers.scanning import rows
 from psacert.readers.sides import Mode
-from psacert.readers.sources.source import Line, Source
-from psacert.runtime.arrays import Array
+from psacert.readers.sources.source import Line, Source, lines_of
+from psacert.runtime.arrays import Array, offsets_of
 from psacert.runtime.texts import Texts
 
 OPTIONS = ("two_mode", "project")
@@ -53,7 +54,8 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
 
     facts, remarks = {}, sink.mode.remarks
     if dense:
-        keep(_read_array(source, line, shape, banner, general) + 1)
+        for entries in _read_array(source, line, shape, banner, general):
+            keep(entries + 1)
         remarks.append("a dense array, whose nonzero entries are the edges")
     else:
         layout = rows.Layout(comments="%", bounds=shape, count_zeros=True)
@@ -66,23 +68,41 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
 
 def _read_array(
     source: Source, sizes: Line, shape: tuple[int, int], banner: list[bytes], general: bool
-) -> Array:
+) -> Iterator[Array]:
     """The dense form stores every entry, column by column, so there only nonzeros are edges."""
-    each = 2 if b"complex" in banner else 1
-    nonzero = bytearray()
-    for line in source.lines():
-        if line.number > sizes.number and not line.text.lstrip().startswith(b"%"):
-            try:
-                nonzero.extend(float(field) != 0 for field in line.text.translate(_FORTRAN).split())
-            except ValueError:
-                raise source.error(line, "expected a number") from None
-    skew = b"skew-symmetric" in banner
+    each, skew = 2 if b"complex" in banner else 1, b"skew-symmetric" in banner
     n, m = shape
-    _check_count(source, len(nonzero) / each, n * m if general else n * (n + 1 - 2 * skew) // 2)
-    entries = np.frombuffer(nonzero, bool).reshape(-1, each).any(axis=1)
-    if general:
-        return np.argwhere(entries.reshape(m, n).T)
-    return np.column_stack(np.triu_indices(n, skew))[entries]
+    total = n * m if general else n * (n + 1 - 2 * skew) // 2
+    starts = offsets_of(np.arange(0 if general else n - skew, 0, -1))  # of a triangle's columns
+    count, number, last = 0, sizes.number + 1, -1
+    for block in source.blocks(sizes.end):
+        words = re.sub(rb"(?m)^[ \t]*%.*", b"", block).translate(_FORTRAN).split()
+        try:
+            values = np.fromiter(map(float, words), float, len(words))
+        except ValueError:
+            raise _not_a_number(source, block, number) from None
+        places = np.unique((count + np.flatnonzero(values)) // each)
+        places = places[(places > last) & (places < total)]
+        count, number, last = (
+            count + len(words),
+            number + block.count(b"\n"),
+            places.max(initial=last),
+        )
+        if general:
+            yield np.column_stack([places % max(n, 1), places // max(n, 1)])
+        else:
+            columns = np.searchsorted(starts, places, "right") - 1
+            yield np.column_stack([columns, columns + skew + places - starts[columns]])
+    _check_count(source, count / each, total)
+
+
+def _not_a_number(source: Source, block: bytes, number: int) -> GraphError:
+    for line in lines_of(block, number, 0):
+        try:
+            list(map(float, line.text.partition(b"%")[0].translate(_FORTRAN).split()))
+        except ValueError:
+            return source.error(line, "expected a number")
+    return GraphError(f"{source.name} has a comment among the numbers of a line")
 
 
 def _check_count(source: Source, found: float, declared: int) -> None:

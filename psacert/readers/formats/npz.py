@@ -15,6 +15,8 @@ from psacert.runtime.arrays import Array
 
 OPTIONS = ("two_mode", "project")
 
+_BYTES_PER_ENTRY = 40
+
 
 def recognizes(source: Source, limit: int) -> bool:
     if source.peek(2) != b"PK":
@@ -31,7 +33,10 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     def load(key: str) -> Array:
         name = f"{key}.npy"
         stream = Stream(archives.unzip(archive, name, source.name))
-        return npy.load(Source(stream, f"{source.name}/{name}"), collector.limit, "biufcSU")
+        array = npy.load(Source(stream, f"{source.name}/{name}"), collector.limit, "biufcSU")
+        entries = int(np.count_nonzero(array)) if key == "data" else array.size
+        memory.require(entries * _BYTES_PER_ENTRY, collector.limit, f"the matrix {source.name}")
+        return array
 
     with archives.zipped(source, collector.limit) as archive:
         size = sum(entry.file_size for entry in archive.infolist())

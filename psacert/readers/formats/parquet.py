@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import accumulate, repeat, takewhile
+from itertools import accumulate, islice, repeat, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from psacert.runtime.texts import Texts
 OPTIONS = ("columns", "two_mode", "project", "fill_down")
 
 _BATCH = 1 << 17
+_BATCH_BYTES = 1 << 23
 
 
 class Columns(NamedTuple):
@@ -54,7 +55,7 @@ def cells_of(source: Source, request: Request, limit: int) -> Iterator[Sequence[
         header = index + [name for name in file.schema_arrow.names if name not in index]
         if request.format == "matrix" or request.header:
             yield ["" if name in index else name for name in header]
-        for batch in file.iter_batches(1 << 10, columns=header, use_threads=False):
+        for batch in file.iter_batches(64, columns=header, use_threads=False):
             yield from zip(*(batch.column(name).to_pylist() for name in header), strict=True)
 
 
@@ -76,14 +77,16 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
         header = [*stored, *unstored]
         if len(header) < 2 or len(set(header)) < len(header):
             raise GraphError(f"{name} needs two columns, with different names")
-        rows: list[Row] = []
-        size = SAMPLE_ROWS if len(header) > 2 else TOP_ROWS
-        if not request.columns and (head := next(file.iter_batches(size, use_threads=False), None)):
-            made = (
-                repeat(each) if isinstance(each, str) else map(str, each)
-                for each in unstored.values()
-            )
-            rows = list(zip(*map(_spelled, head.columns), *made, strict=False))
+        count = 0 if request.columns else SAMPLE_ROWS if len(header) > 2 else TOP_ROWS
+        made = (
+            repeat(each) if isinstance(each, str) else map(str, each) for each in unstored.values()
+        )
+        first = zip(
+            islice(_first_rows(data, file, name), count),
+            zip(*made, repeat(""), strict=False),
+            strict=False,
+        )
+        rows = [[*own, *more[:-1]] for own, more in first]
         sample = Sample(header, rows[:TOP_ROWS], rows, len(rows) == file.metadata.num_rows)
         levels = [header.index(each) for each in index if each in stored and "__index" not in each]
         last = [*levels, *range(len(stored), len(header))]
@@ -97,6 +100,7 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
 
 def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: Sides) -> None:
     start = (chosen.choice.names or [])[0]
+    stored = [name for name in (start, *chosen.shared) if name not in chosen.unstored]
 
     def side(batch: Mapping[str, Any], name: str, first: int) -> Array | Texts:
         given = chosen.unstored.get(name)
@@ -118,9 +122,9 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: S
 
     def rows(group: int) -> Iterator[Array | Texts]:
         first = starts[group]
-        stored = [name for name in (start, *chosen.shared) if name not in chosen.unstored]
+        size = min(_BATCH, _BATCH_BYTES // widths[group]) or 1
         with _opened(data, chosen.file, metadata) as file:  # a reader serves one thread
-            for batch in file.iter_batches(_BATCH, [group], stored, use_threads=False):
+            for batch in file.iter_batches(size, [group], stored, use_threads=False):
                 for name in chosen.shared:
                     yield interleaved(side(batch, start, first), side(batch, name, first))
                 first += len(batch)
@@ -130,7 +134,11 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: S
         sizes = [metadata.row_group(group).num_rows for group in range(chosen.row_groups)]
         starts = [0, *accumulate(sizes)]
         # Threads hold whole row groups, a few each, so those must be small beside the limit.
-        are_small = 512 * parallel.threads() * max(sizes, default=0) < sides.collector.limit
+        widths = {
+            each: _row_bytes(data, metadata, each, chosen.file, stored) for each in row_groups
+        }
+        most = max((sizes[group] * (64 + widths[group]) for group in row_groups), default=0)
+        are_small = 6 * parallel.threads() * most < sides.collector.limit
         groups = (
             parallel.map(lambda group: list(rows(group)), row_groups)
             if are_small
@@ -139,6 +147,34 @@ def scan(data: str | bytes, chosen: Columns, row_groups: Sequence[int], sides: S
         for batches in progress.counted(groups, len(row_groups)):
             for ids in batches:
                 sides.add_gapped(ids)
+
+
+def _first_rows(data: str | bytes, file: Any, name: str) -> Iterator[Row]:
+    for group in range(file.num_row_groups):
+        size = _BATCH_BYTES // _row_bytes(data, file.metadata, group, name, None)
+        for batch in file.iter_batches(min(size, SAMPLE_ROWS) or 1, [group], use_threads=False):
+            yield from zip(*map(_spelled, batch.columns), strict=True)
+
+
+def _row_bytes(
+    data: str | bytes, metadata: Any, group: int, name: str, wanted: Sequence[str] | None
+) -> int:
+    """About the most that a row of this group takes. A few long values may stand for many."""
+    found = metadata.row_group(group)
+    chunks = [found.column(index) for index in range(found.num_columns)]
+    chunks = [each for each in chunks if wanted is None or each.path_in_schema in wanted]
+    total = 1 + sum(8 + each.total_uncompressed_size // max(found.num_rows, 1) for each in chunks)
+    coded = [
+        each.path_in_schema
+        for each in chunks
+        if each.physical_type == "BYTE_ARRAY" and each.has_dictionary_page
+    ]
+    if coded:
+        with _opened(data, name, metadata, coded) as file:
+            for batch in islice(file.iter_batches(1, [group], coded, use_threads=False), 1):
+                words = (each.dictionary for each in batch.columns if hasattr(each, "dictionary"))
+                total += sum(int(np.diff(_texts(each).offsets).max(initial=0)) for each in words)
+    return int(total)
 
 
 def _pandas_index(file: Any) -> list[Any]:
@@ -162,11 +198,13 @@ def _spelled(column: Any) -> list[str]:
     # Python's own times end with the year 9999.
     if pyarrow.types.is_temporal(column.type) or pyarrow.types.is_nested(column.type):
         return [f"1970-01-01 {row}" for row in range(len(column))]
-    return ["" if value is None else str(value) for value in column.to_pylist()]
+    return ["" if value is None else str(value)[:200] for value in column.to_pylist()]
 
 
 @contextmanager
-def _opened(data: str | bytes, name: str, metadata: object = None) -> Iterator[Any]:
+def _opened(
+    data: str | bytes, name: str, metadata: object = None, coded: list[str] | None = None
+) -> Iterator[Any]:
     options.require_extra("pyarrow", "parquet", "reading Parquet")
     import pyarrow
     import pyarrow.parquet
@@ -174,7 +212,7 @@ def _opened(data: str | bytes, name: str, metadata: object = None) -> Iterator[A
     try:
         # A file object, because pyarrow would take some paths for the address of a server.
         with pyarrow.OSFile(data) if isinstance(data, str) else pyarrow.BufferReader(data) as file:
-            yield pyarrow.parquet.ParquetFile(file, metadata=metadata)
+            yield pyarrow.parquet.ParquetFile(file, metadata=metadata, read_dictionary=coded)
     except (PsacertError, MemoryError):
         raise
     except (
@@ -213,6 +251,12 @@ def _ids(column: Any, name: str) -> Array | Texts:
         raise GraphError(f"{name} holds {column.type} values, which are not ids")
     if pyarrow.types.is_decimal(column.type):
         column = column.cast(pyarrow.string())
+    return _texts(column)
+
+
+def _texts(column: Any) -> Texts:
+    import pyarrow
+
     column = column.cast(pyarrow.large_binary())
     _, offsets, blob = column.buffers()
     offsets = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]

@@ -11,7 +11,7 @@ from psacert.model.labels import IntegerLabels
 from psacert.readers.collector import FIRST_EDGES, Collector, Ids
 from psacert.readers.numbering import number
 from psacert.readers.request import WHITESPACE, Notes, Request, amended
-from psacert.readers.scanning import cells, rows
+from psacert.readers.scanning import cells, lines, rows
 from psacert.readers.scanning.rows import Tally
 from psacert.readers.sides import Mode, Sides
 from psacert.readers.sources.source import Source
@@ -28,6 +28,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     table = survey(source, request)
     if flags := table.choice.instead:
         reader = import_module(f"psacert.readers.formats.{flags['format']}")
+        lines.drop_margin(source, request._replace(format=flags["format"]))
         notes: Notes = reader.read(source, amended(request, flags), collector)
         return notes._replace(facts=notes.facts | {"format": flags["format"]})
     sides = Sides(collector, table.choice.mode)

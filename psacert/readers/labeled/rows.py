@@ -139,7 +139,9 @@ def _spelled(source: Source) -> Source:
     )
     if module is None:
         raise ColoringError(f"{source.name} is an archive; unpack it first")
-    return Spelled(module.cells_of(source, Request(header=True), limit), source.name).source
+    return Spelled(
+        module.cells_of(source, Request("groups", header=True), limit), source.name
+    ).source
 
 
 def _matched(

@@ -97,3 +97,15 @@ def fields_of(text: bytes, delimiter: str, marks: str) -> Row:
         if b'"' not in text[: text.find(b"{")] and (match := tail.match(text[:4096])):
             text = match[0]
     return [readable(field) for field in _rows.split(text, delimiter) or ()]
+
+
+def margin_of(rows: Sequence[Row]) -> int:
+    """How many of the first columns are empty."""
+    return min((next((i for i, cell in enumerate(row) if cell), 0) for row in rows), default=0)
+
+
+def drop_margin(source: Source, request: Request) -> None:
+    """For the formats whose rows start with their first cell."""
+    if request.is_sheet and request.format != "table":
+        margin = margin_of([record.fields for record in top_of(source, request).records])
+        source.rewrite(lambda block: re.sub(rb"(?m)^\t{%d}" % margin, b"", block))

@@ -86,7 +86,7 @@ def member_of(source: Source, request: Request, limit: int) -> Iterator[Source]:
     entries = _untar(source, members)
     try:
         for member, chunks in entries:
-            if _is_wanted(member, request.member):
+            if _is_wanted(member, request.member) and not _has_better(source, member, request):
                 yield inner(member, chunks)
                 break
     except (GraphError, OptionError):
@@ -97,11 +97,21 @@ def member_of(source: Source, request: Request, limit: int) -> Iterator[Source]:
         raise
     for _ in entries:
         pass
-    _chosen(members, request.member, source.name)
+    if _chosen(members, request.member, source.name) != member:
+        raise GraphError(f"{source.name} has {member} before {request.member}; save it as a file")
+
+
+def _has_better(source: Source, member: str, request: Request) -> bool:
+    """Whether a later member has the very path that this one only ends in."""
+    if request.member in (None, member) or not source.path or source.size is None:
+        return False
+    with open(source.path, "rb") as file:
+        return any(name == request.member for name, _ in _untar(Source(file, source.name), []))
 
 
 def _chosen(members: Sequence[str], wanted: str | None, name: str) -> str:
-    found = [each for each in members if _is_wanted(each, wanted)]
+    found = [each for each in members if each == wanted]
+    found = found or [each for each in members if _is_wanted(each, wanted)]
     if len(found) != 1:
         raise no_one_member(found, members, wanted, name, "member")
     return found[0]

@@ -7,13 +7,16 @@ so this drives the decompressors directly.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
 from psacert.errors import GraphError
+from psacert.runtime import memory
 
 _MOST_OUTPUT = 1 << 20
+_XZ_9 = 66 << 20  # what its highest level takes
 _MAGIC = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
@@ -22,7 +25,7 @@ _MAGIC = {
 }
 
 
-def _start(name: str) -> tuple[Any, type[Exception]]:
+def _start(name: str, window: int) -> tuple[Any, type[Exception]]:
     """A decompressor, and its error."""
     gzip = "isal.isal_zlib" if name == "gzip" and find_spec("isal") else "zlib"  # thrice as fast
     module = import_module({"gzip": gzip, "bzip2": "bz2", "xz": "lzma"}.get(name, "zstandard"))
@@ -31,8 +34,8 @@ def _start(name: str) -> tuple[Any, type[Exception]]:
     if name == "bzip2":
         return module.BZ2Decompressor(), OSError
     if name == "xz":
-        return module.LZMADecompressor(module.FORMAT_XZ), module.LZMAError
-    return module.ZstdDecompressor(max_window_size=1 << 31).decompressobj(), module.ZstdError
+        return module.LZMADecompressor(module.FORMAT_XZ, max(window, _XZ_9)), module.LZMAError
+    return module.ZstdDecompressor(max_window_size=window).decompressobj(), module.ZstdError
 
 
 def detect(start: bytes) -> str | None:
@@ -40,9 +43,11 @@ def detect(start: bytes) -> str | None:
 
 
 def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]:
-    # Those that cannot limit their output are fed so little that it stays under 64 MiB.
-    feed = 1 << 11 if name == "zstd" else 1 << 16
-    stream, failure = _start(name)
+    limit = memory.encoding_limit(None)
+    window = min(max(limit // 2, 32 << 20), 1 << 31)
+    # Those that cannot limit their output are fed so little that it stays well under the limit.
+    feed = min(max(limit >> 18, 1 << 8), 1 << 11) if name == "zstd" else 1 << 16
+    stream, failure = _start(name, window)
     start = b""  # of the stream at hand
     for chunk in chunks:
         for at in range(0, len(chunk), feed):
@@ -52,11 +57,13 @@ def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]
                     # Another stream may follow, and zeros may pad the space before it.
                     if not (piece := piece.lstrip(b"\0")):
                         break
-                    stream, start = _start(name)[0], b""
+                    stream, start = _start(name, window)[0], b""
                 start += piece[: 18 - len(start)]
                 try:
                     yield from _drain(stream, piece)
                 except failure as error:
+                    if name == "zstd":
+                        _require_window(start, window, limit, file)
                     raise GraphError(f"{file}: the {name} data is damaged ({error})") from None
                 piece = stream.unused_data if stream.eof else b""
     if not stream.eof:
@@ -67,6 +74,14 @@ def decompress(chunks: Iterator[bytes], name: str, file: str) -> Iterator[bytes]
             f"{file}: the bgzip data is cut short, as it lacks its end marker; download or copy it "
             f"again"
         )
+
+
+def _require_window(start: bytes, most: int, limit: int, file: str) -> None:
+    import zstandard
+
+    with suppress(zstandard.ZstdError):
+        if (size := zstandard.get_frame_parameters(start).window_size) > most:
+            memory.require(2 * size, limit, f"{file}, with its zstd window,")
 
 
 def _drain(stream: Any, piece: bytes) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from psacert.errors import GraphError, OptionError, option
 from psacert.readers.request import Notes, Request
-from psacert.readers.scanning.lines import Row, is_number
+from psacert.readers.scanning.lines import Row, is_number, margin_of
 from psacert.readers.sides import Mode, Sides
 from psacert.readers.tables import names
 from psacert.readers.tables.readings import edges, lists, matrices
@@ -215,7 +215,14 @@ def _filled(sample: Sample) -> Sample:
 
 
 def _narrowed(sample: Sample, order: list[int]) -> Sample:
-    """Without the columns that are named as attributes, which may have any shape."""
+    """Without a margin, or the columns that are named as attributes and may have any shape."""
+    if margin := margin_of([*filter(None, [sample.header]), *sample.top]):
+        right = [row[margin:] for row in sample.spread]
+        return sample._replace(
+            header=sample.header and sample.header[margin:],
+            top=right[: len(sample.top)],
+            spread=right,
+        )
     header = sample.header
     if not header or not 2 <= len(order) < len(header) or matrices.is_matrix(header, sample.top):
         return sample

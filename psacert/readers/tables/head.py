@@ -58,7 +58,9 @@ def survey(source: Source, request: Request) -> Table:
 
 def _head(top: Top, request: Request, warnings: list[str]) -> Head:
     rows, head = top.records, Head(None, top.hint, (), top.records)
-    if (at := headers.header_at(rows, request, warnings)) is not None:
+    margin = lines.margin_of([row.fields for row in rows])
+    bare = [row._replace(fields=row.fields[margin:]) for row in rows]
+    if (at := headers.header_at(bare, request, warnings)) is not None:
         header, counts = list(rows[at].fields), rows[at].counts
         is_named = len(header) > 1 and not (counts and counts[0] > 1)
         head = Head(

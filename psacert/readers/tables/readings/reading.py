@@ -11,6 +11,7 @@ import numpy as np
 from psacert.errors import PsacertError, flags
 from psacert.readers.collector import Chunk, Collector
 from psacert.readers.request import Request, amended
+from psacert.readers.scanning.lines import drop_margin
 from psacert.readers.scanning.spelled import Spelled
 from psacert.readers.sources.source import Source
 from psacert.readers.tables.samples import Sample
@@ -52,6 +53,8 @@ def tried(reading: Reading, sample: Sample, request: Request) -> Reading | None:
     collector = Collector(chunks.append, _MEMORY)
     try:
         source, asked = _file(sample, amended(request, reading.flags))
+        if asked.format:
+            drop_margin(source, asked)
         reader = import_module(f"psacert.readers.formats.{asked.format or 'table'}")
         warnings = reader.read(source, asked, collector).warnings
         if asked.project is not None:
