@@ -41,6 +41,15 @@ _PEERS = {  # each prints its number of colors
     "NetworkX": "import networkx as nx; g = nx.read_edgelist({!r}, nodetype=int); "
     "print(1 + max(nx.greedy_color(g, 'smallest_last').values()))",
 }
+_MATRIX = """
+import psacert
+from tools.generators import write_text
+graph = psacert.read_graph({!r})
+with open({!r}, "wb") as file:
+    file.write(b"%%MatrixMarket matrix coordinate pattern symmetric\\n")
+    file.write(b"%d %d %d\\n" % (graph.n, graph.n, graph.m))
+    write_text([graph.edges[:, ::-1] + 1], file)
+"""
 _ZONES = "encode --zones --palette min"
 _TIMED = """
 import json, sys
@@ -87,17 +96,36 @@ def commands(graph: Path, work: Path) -> dict[str, Command]:
     peers = {name: python(code.format(str(graph))) for name, code in _PEERS.items()}
     if graph.stat().st_size > _SMALL:
         del peers["NetworkX"]
+    if colpack := _colpack(work):
+        peers["ColPack"] = [colpack, _as_matrix(graph)]
     return {
         "encode": encode("paper"),
         "encode --method lite": encode("lite", "--method", "lite"),
         "encode --best": encode("best", "--best"),
         _ZONES: encode("zones", "--zones", "--palette", "min"),
+        "color": [PSACERT, "color", graph, "-f", "-o", work / "colored.tsv"],
         f"encode --count {1 + _FURTHER}": encode("count", "--count", 1 + _FURTHER),
         "decode, paper": decode("paper"),
         "decode, compact": decode("compact"),
         "zstd -3": ["zstd", "-3", "--single-thread", "-qf", graph, "-o", work / "graph.zst"],
         **peers,
     }
+
+
+def _colpack(work: Path) -> Path | None:
+    """A program around ColPack, where Debian's libcolpack-dev is installed."""
+    program, source = work / "colpack", ROOT / "tools/colpack.cpp"
+    if not program.exists() and shutil.which("c++"):
+        build = ["c++", "-O2", "-fopenmp", source, "-lColPack", "-o", program]
+        subprocess.run(build, stderr=subprocess.DEVNULL, check=False)
+    return program if program.exists() else None
+
+
+def _as_matrix(graph: Path) -> Path:
+    """ColPack reads no plain edge list."""
+    if not (path := graph.with_suffix(".mtx")).exists():
+        run(python(_MATRIX.format(str(graph), str(path))))
+    return path
 
 
 def phases(command: Command, rounds: int) -> list[str]:
@@ -119,14 +147,26 @@ def recoloring(graph: Path, work: Path, rounds: int) -> dict[str, Cost]:
     run([PSACERT, "encode", graph, "--spare", 2, "--seed", 1, "-f", "-o", work / "spare.psac"])
     decode, plan = [*decode, work / "out.tsv"], [PSACERT, "plan", graph]
     spare = [PSACERT, "decode", work / "spare.psac", "-f", "-o", work / "out.tsv"]
+    n, stored = _report("info", certificate)["n"], work / "stored.tsv"
+    few, many = (
+        generated(work / f"new-{n}-{count}.edges", f"[erdos_renyi({n}, {count}, 3)]")
+        for count in (1000, 100_000)
+    )
+    zoned = [PSACERT, "decode", work / "zones.psac", "-f", "-o"]
+    run([*zoned, stored])
+    kept, color = [*zoned, work / "out.tsv", "--keep", stored], [PSACERT, "color", graph, few]
     commands = {
+        "color, with 1,000 more edges": color,
+        "the same with --keep": [*color, "--keep", stored],
+        "decode --keep, a stored coloring": kept,
+        "the same with 100,000 new edges": [*kept, "--add-edges", many, "--palette", "min"],
         "decode": decode,
         "decode --avoid": [*decode, "--avoid", others],
         "verify --coloring": [PSACERT, "verify", certificate, "--coloring", colors],
         "decode, spare 2": spare,
         "decode --withdraw": [*spare, "--withdraw", "3,7"],
         "plan --compare": [*plan, "--compare"],
-        "plan --plot": [*plan, "-f", "--plot", work / "plan.png"],
+        "encode --zones": [PSACERT, "encode", graph, "--zones", "-f", "-o", work / "out.psac"],
     }
     return side_by_side(commands, rounds)
 
@@ -139,53 +179,16 @@ def colors(each: dict[str, Command], work: Path) -> dict[str, int]:
         ]
         for name, file in decoded.items()
     }
+    counts["color"] = _report(*each["color"][1:])["colors_used"]
     return counts | {
-        name: int(subprocess.check_output(each[name])) for name in _PEERS if name in each
+        name: int(subprocess.check_output(each[name]))
+        for name in (*_PEERS, "ColPack")
+        if name in each
     }
 
 
 def _report(*arguments: object) -> dict[str, int]:
     return json.loads(subprocess.check_output([PSACERT, *map(str, arguments), "--json"]))
-
-
-def targets(
-    costs: dict[str, dict[str, Cost]],
-    edges: int,
-    start: dict[str, Cost] | None,
-    later: dict[str, Cost],
-) -> str:
-    main = {name: cost.seconds for name, cost in (costs["main"] | later).items()}
-    peel, lite = main["encode"], main["encode --method lite"]
-    peer = min(main[name] for name in _PEERS if name in main)
-    memory, tenth = costs["main"]["encode"].megabytes, costs["tenth"]["encode"]
-    further = (main[f"encode --count {1 + _FURTHER}"] - peel) / _FURTHER
-    rows = [
-        ("fastest peer / encode", peer / peel, "≥", 8),
-        ("fastest peer / lite", peer / lite, "≥", 15),
-        ("fastest peer / --zones --palette min", peer / main[_ZONES], "≥", 4),
-        ("lite / zstd -3", lite / main["zstd -3"], "≤", 1),
-        ("--best / encode", main["encode --best"] / peel, "≤", 3),
-        ("decode, paper / lite", main["decode, paper"] / lite, "≤", 0.5),
-        ("decode, compact / lite", main["decode, compact"] / lite, "≤", 0.5),
-        ("--withdraw / decode", main["decode --withdraw"] / main["decode, spare 2"], "≤", 1.2),
-        ("--avoid / decode", main["decode --avoid"] / main["decode"], "≤", 3),
-        ("verify --coloring / decode", main["verify --coloring"] / main["decode"], "≤", 3),
-        ("plan --plot / plan --compare", main["plan --plot"] / main["plan --compare"], "≤", 2),
-        ("each further certificate / lite", further / lite, "≤", 0.5),
-        ("encode's bytes per edge, beyond 100 MB", (memory - 100) * 1e6 / edges, "≤", 40),
-        ("time, main / tenth", peel / tenth.seconds, "≤", 15),
-        ("memory, main / tenth", memory / tenth.megabytes, "≤", 11),
-    ]
-    if start:
-        rows.append(("Enron / import numpy", start["Enron"][0] / start["numpy"][0], "≤", 2))
-    return table(
-        ("Ratio", "measured", "target", "met"),
-        [
-            (name, f"{value:.2f}", f"{sign} {bound}", "no" if missed else "yes")
-            for name, value, sign, bound in rows
-            for missed in [value < bound if sign == "≥" else value > bound]
-        ],
-    )
 
 
 def main() -> None:
@@ -201,7 +204,7 @@ def main() -> None:
     work = given.work.resolve()
     work.mkdir(parents=True, exist_ok=True)
     paths = inputs(work, given.scale, given.enron, given.only_main)
-    costs, counts, used, split, later, start = {}, {}, {}, [], {}, None
+    costs, counts, used, split, later = {}, {}, {}, [], {}
     for name, path in paths.items():
         each = commands(path, work)
         costs[name] = side_by_side(each, given.rounds)
@@ -210,9 +213,6 @@ def main() -> None:
         if name == "main":
             split = [(f"`{key}`", *phases(each[key], given.rounds)) for key in list(each)[:4]]
             later = recoloring(path, work, given.rounds)
-        if name == "Enron":
-            pair = {"Enron": each["encode"], "numpy": python("import numpy")}
-            start = side_by_side(pair, 5 * given.rounds)
 
     def rows(found: dict[str, dict], keys: Iterable[str], spell: str = "{}") -> list[Sequence[str]]:
         return [
@@ -234,7 +234,6 @@ def main() -> None:
         )
     )
     print(table(("On `main`", "seconds (peak MB)"), later.items()))
-    print(targets(costs, counts["main"]["m"], start, later))
     print(table(("Seconds by phase", *_PHASES), split))
     print(benchmark_inputs.forms(paths["main"], n, given.rounds))
     print(benchmark_inputs.formats(work, n * 3 // 20, given.rounds))

@@ -39,16 +39,16 @@ def _from_array(load: str) -> dict[str, str]:
 
 
 _PANDAS = "import pandas; e = pandas.read_%s.to_numpy()"
-# Each case's file ending, its peers, and the most time that it should take over the first's.
+# Each case's file ending, and its peers.
 _CASES = {
-    "integer ids": (".edges", _FROM_TEXT, None),
-    "text ids (`user_123`)": (".names", _FROM_NAMES, 1.8),
-    "hashes (32 hex digits)": (".hashes", _FROM_NAMES, None),
-    "sparse 50-bit ids": (".sparse", _FROM_NAMES, 1.5),
-    "gzip": (".gz", _from_array(_PANDAS % "csv({!r}, sep=' ', header=None)"), 1.3),
-    "Parquet": (".parquet", _from_array(_PANDAS % "parquet({!r})"), 1.1),
-    "`.npy`": (".npy", _from_array("import numpy; e = numpy.load({!r})"), 1.1),
-    "even degrees (Erdős-Rényi)": (".even", _FROM_TEXT, 2.0),
+    "integer ids": (".edges", _FROM_TEXT),
+    "text ids (`user_123`)": (".names", _FROM_NAMES),
+    "hashes (32 hex digits)": (".hashes", _FROM_NAMES),
+    "sparse 50-bit ids": (".sparse", _FROM_NAMES),
+    "gzip": (".gz", _from_array(_PANDAS % "csv({!r}, sep=' ', header=None)")),
+    "Parquet": (".parquet", _from_array(_PANDAS % "parquet({!r})")),
+    "`.npy`": (".npy", _from_array("import numpy; e = numpy.load({!r})")),
+    "even degrees (Erdős-Rényi)": (".even", _FROM_TEXT),
 }
 _FORMATS = {"GraphML": ".graphml", "GML": ".gml", "Pajek, weighted": ".net"}
 
@@ -67,26 +67,18 @@ def _encode(path: Path) -> Command:
 
 def forms(graph: Path, n: int, rounds: int) -> str:
     generated(graph.with_suffix(".even"), f"shuffled(erdos_renyi({n}, {5 * n}, 1), 2)")
-    paths = {case: _spelled(graph, suffix) for case, (suffix, _, _) in _CASES.items()}
+    paths = {case: _spelled(graph, suffix) for case, (suffix, _) in _CASES.items()}
     ours = side_by_side({case: _encode(path) for case, path in paths.items()}, rounds)
     rows = []
-    for case, (_, peers, most) in _CASES.items():
+    for case, (_, peers) in _CASES.items():
         path, ratio = paths[case], ours[case].seconds / ours["integer ids"].seconds
         cost, peer = min(
             (run(python(code.format(str(path)))), name) for name, code in peers.items()
         )
-        verdict = "" if most is None else f"≤ {most}" + ", missed" * (round(ratio, 2) > most)
         rows.append(
-            (
-                case,
-                f"{path.stat().st_size / 1e6:.0f}",
-                ours[case],
-                f"{ratio:.2f}",
-                verdict,
-                f"{peer} {cost}",
-            )
+            (case, f"{path.stat().st_size / 1e6:.0f}", ours[case], f"{ratio:.2f}", f"{peer} {cost}")
         )
-    return table(("Input", "MB", "encode", "over integer ids", "target", "fastest peer"), rows)
+    return table(("Input", "MB", "encode", "over integer ids", "fastest peer"), rows)
 
 
 def formats(work: Path, n: int, rounds: int) -> str:

@@ -12,7 +12,7 @@ import json
 import subprocess
 from pathlib import Path
 
-from tools.measuring import PSACERT, ROOT, generated, machine, side_by_side, table
+from tools.measuring import PSACERT, ROOT, generated, machine, python, side_by_side, table
 
 _WAYS = {
     "in memory": [],
@@ -58,7 +58,41 @@ def main() -> None:
         ]
     head = ("Edges", "Run", "seconds", "ns per edge", "peak MB", "certificate MB")
     print(f"{machine()}; {n:,} vertices\n\n{table(head, rows, left=2)}")
+    print(few_colors(work, n, given.rounds))
     print(many_vertices(work, 4 * n, given.rounds))
+
+
+def _colors_of(path: Path) -> int:
+    count = f"numpy.load({str(path)!r})[:, 1].max() + 1"
+    if path.suffix == ".psac":
+        count = f"psacert.info({str(path)!r})['palette']"
+    return int(subprocess.check_output(python(f"import numpy, psacert; print({count})")))
+
+
+def few_colors(work: Path, n: int, rounds: int) -> str:
+    rows, colors, file = [], work / "large.npy", work / "large.psac"
+    for vertices, k, limit in ((n // 5, 25, "250M"), (n, 20, "500M")):
+        recipe = f"shuffled(preferential_attachment({vertices}, {k}, 1), 2)"
+        graph = generated(work / f"large-{vertices}-{k}.edges", recipe)
+        disk, dask = ["--max-memory", limit, "--temp-dir", work], ["--scheduler", "local"]
+        encode, color = (
+            [PSACERT, "encode", graph, "-fo", file],
+            [PSACERT, "color", graph, "-fo", colors],
+        )
+        commands = {
+            "`encode --method lite`": [*encode, "--method", "lite", *disk],
+            "`encode --method layers`": [*encode, "--method", "layers", *disk],
+            "`encode --zones --palette min`": [*encode, "--zones", "--palette", "min", *disk],
+            "`color`": [*color, *disk],
+            "`color` on Dask, 2 workers": [*color, *disk, *dask, "--threads", 2],
+            "`color` in memory, with no limit": color,
+        }
+        for way, command in commands.items():
+            cost, used = side_by_side({way: command}, rounds)[way], ""
+            if "--method" not in command:
+                used = _colors_of(file if "encode" in command else colors)
+            rows.append((f"{vertices * k:,} on {vertices:,}, in {limit}", way, cost, used))
+    return table(("Rows on vertices", "Run", "seconds (peak MB)", "colors"), rows, left=2)
 
 
 def many_vertices(work: Path, n: int, rounds: int) -> str:

@@ -1,4 +1,4 @@
-"""Bytes against colors for one graph, at several spares: a table, and a picture if one is named.
+"""For one graph: its bytes against colors, and the colors that it takes to survive a change.
 
 python -m tools.dial GRAPH [PICTURE]
 """
@@ -7,19 +7,23 @@ import sys
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, NullFormatter
 
 import psacert
-from tools import peers
 from tools.measuring import table
-from tools.sizes import measure, whole_graph
+from tools.sizes import measure
 
 _KINDS = {
     "--best": {"best": True},
     "--zones": {"zones": True},
     **{f"--spare {spare}": {"spare": spare} for spare in (0, 1, 3)},
 }
-_COLORS = {"--spare 0": "#0072B2", "--spare 1": "#D55E00", "--spare 3": "#009E73"}
+_SENT = {
+    "--zones --palette min": {"zones": True},
+    "--spare 1 --palette min": {"spare": 1},
+    "--spare 3 --palette min": {"spare": 3},
+}
+_LOST, _NEW = (1, 3), (100, 1000, 10_000)
+_COLORS = ("#0072B2", "#E69F00", "#009E73")
 
 
 def curve(graph: psacert.Graph, palettes: list[int], choices: dict) -> dict[int, float]:
@@ -29,21 +33,40 @@ def curve(graph: psacert.Graph, palettes: list[int], choices: dict) -> dict[int,
     return {each: measure(graph, palette=each, **choices)[0] for each in tried}
 
 
-def draw(graph: psacert.Graph, curves: dict[str, dict[int, float]], path: str) -> None:
-    figure = Figure(figsize=(8, 4.8), layout="constrained")
+def survival(graph: psacert.Graph, data: bytes) -> dict[str, int]:
+    """The colors that it takes after each change, at worst in ten tries."""
+    certificate = psacert.loads(data)
+    before, labels = psacert.decode(certificate), np.array(graph.labels.tolist(), object)
+    used, found = np.unique(before.array), {"none": [certificate.palette]}
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        changes = {
+            **{f"{k} withdrawn": {"withdraw": rng.permutation(used)[:k].tolist()} for k in _LOST},
+            **{
+                f"{k:,} new edges": {"add_edges": rng.choice(labels, (k, 2)).tolist()} for k in _NEW
+            },
+        }
+        for name, change in changes.items():
+            after = psacert.decode(certificate, keep=before, palette="min", **change)
+            found.setdefault(name, []).append(max(certificate.palette, int(after.array.max()) + 1))
+    return {name: max(counts) for name, counts in found.items()}
+
+
+def draw(graph: psacert.Graph, found: dict[str, tuple[int, dict[str, int]]], path: str) -> None:
+    figure = Figure(figsize=(8, 4.4), layout="constrained")
     axes = figure.subplots()
-    for name, color in _COLORS.items():
-        axes.plot(*zip(*curves[name].items(), strict=True), "o-", color=color, label=name, ms=4)
-    colors, stored = peers.stored(graph)
-    axes.plot(colors, stored, "k*", ms=12, label="a stored greedy coloring")
-    axes.axhline(whole_graph(graph), color="#777777", linestyle="--", label="the whole graph")
-    axes.set(xscale="log", yscale="log", xlabel="palette Q (colors)", ylabel="file size")
-    axes.set_xticks(ticks := 2 ** np.arange(5, 11), map(str, ticks))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.yaxis.set_major_formatter(EngFormatter("B"))
-    axes.set_title(f"Bytes against colors: n = {graph.n:,}, m = {graph.m:,}")
-    axes.grid(alpha=0.25)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize="small")
+    for index, (name, (size, counts)) in enumerate(found.items()):
+        places = np.arange(len(counts)) + (index + 0.5 - len(found) / 2) * 0.8 / len(found)
+        label = f"{name}: {size:,} bytes"
+        bars = axes.bar(
+            places, list(counts.values()), 0.8 / len(found), color=_COLORS[index], label=label
+        )
+        axes.bar_label(bars, fontsize="small")
+    axes.set_xticks(range(len(counts)), [name.replace(" ", "\n", 1) for name in counts])
+    axes.set(xlabel="change", ylabel="colors needed in all")
+    axes.set_title(f"Colors to survive a change: n = {graph.n:,}, m = {graph.m:,}")
+    axes.margins(y=0.1)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize="small")
     figure.savefig(path, dpi=110)
 
 
@@ -61,8 +84,14 @@ def main() -> None:
         for name, sizes in curves.items()
     ]
     print(table(("Bytes (Q)", "`min`", *map(str, shown), "default"), rows))
+    files = {
+        name: psacert.encode(graph, palette="min", seed=1, **each) for name, each in _SENT.items()
+    }
+    found = {name: (len(data), survival(graph, data)) for name, data in files.items()}
+    rows = [(f"`{name}`", f"{size:,}", *counts.values()) for name, (size, counts) in found.items()]
+    print(table(("Colors in all", "bytes", *next(iter(found.values()))[1]), rows))
     if sys.argv[2:]:
-        draw(graph, curves, sys.argv[2])
+        draw(graph, found, sys.argv[2])
 
 
 if __name__ == "__main__":

@@ -185,7 +185,14 @@ _GRAPHS = {
     ],
     "ntriples": [b'<a> <p> "x \\" y"@en .\n# c\n_:b <p> <a> <g>.\n'],
     "sif": [b"a pp b c\nd\n", b"source\ttype\ttarget\na b\tpp\tc\t\n"],
-    "adjlist": [b"# c\n1 2 3 # x\n2\n", b'a: b, "c\nd"\ne:\n', b"1\t2,3\n"],
+    "adjlist": [
+        b"# c\n1 2 3 # x\n2\n",
+        b'a: b, "c\nd"\ne:\n',
+        b"1\t2,3\n",
+        b"3\nA -> [B, C].\nB -> ['A'].\nC -> none\n",
+    ],
+    "gal": [b"0 3 wards ID\n7 1\n9\n8 0\n\n9 1\n7\n"],
+    "gwt": [b"0 3 wards ID\n1 3 0.5\n3 1 0.5\n"],
     "groups": [b"003 007 012\n003 008\n", b'x,y\n1,2,,\n"3",4,5.0\n'],
     "matrix": [
         b"0 1 0\n1 0 2.5\n0 0 0\n",

@@ -8,6 +8,7 @@ from psacert.errors import PsacertError, VerificationError, option
 from psacert.model import edges
 from psacert.model.coloring import NONE, Coloring, Rows, beside
 from psacert.model.graph import Graph
+from psacert.runtime import parallel
 from psacert.runtime.arrays import U32, Array, first_outside, occurring
 from psacert.runtime.progress import phase
 from psacert.search import constrained, repair
@@ -34,7 +35,9 @@ def colored(orders: Orders, demands: Demands, effort: Effort) -> Coloring:
     if not graph.n:
         empty = beside(graph.labels, _NO_COLORS, demands.keep, demands.names)
         return replace(empty, lower_bound=0, clique=())
-    with phase("searching"):
+    # Each thread of a pass holds a part of its own, for which a limit on memory leaves no room.
+    threads = None if graph.in_memory else min(parallel.threads(), 2)
+    with phase("searching"), parallel.using(threads):
         presets = presets_of(graph, demands)
         search = Fewest(orders, effort) if graph.in_memory else Layered(orders, effort)
         by_weight = colors_for_weight(graph.labels, presets, demands)

@@ -12,7 +12,7 @@ from psacert.model.plan import Plan
 from psacert.model.provenance import Report, edge_list_bits
 from psacert.runtime.arrays import U32
 
-_BLUE, _ORANGE, _GRAY = "#0072B2", "#D55E00", "#777777"
+_BLUE, _ORANGE, _GREEN, _GRAY = "#0072B2", "#D55E00", "#009E73", "#777777"
 
 
 def forecast(
@@ -50,7 +50,7 @@ def _legend(axes: Axes) -> None:
     axes.legend(
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=4,
+        ncols=5,
         frameon=False,
         fontsize="small",
         borderaxespad=0.2,
@@ -100,22 +100,23 @@ def _sections(axes: Axes, sections: list[Report], report: Report, total: str) ->
     parts = {section["name"]: section["bits"] for section in sections}
     edge_list = edge_list_bits(report["n"], report["m"])
     is_log = sum(parts.values()) < edge_list / 20  # or the sections would be too thin to see
+    whole, graph = sum(parts.values()), "the graph, in 2m⌈log₂n⌉ bits"
     left = 10.0 if is_log else 0.0  # a bar must reach the axis to be labeled
     for bits, color, name in (
         (parts, _BLUE, "sections"),
-        ({total: sum(parts.values())}, _ORANGE, "their sum"),
-        ({"edge list": edge_list}, _GRAY, "the graph, in 2m⌈log₂n⌉ bits"),
+        ({total: whole}, _ORANGE, "their sum"),
+        ({"edge list": edge_list}, _GRAY, graph),
     ):
         widths = [max(left, float(size)) for size in bits.values()]
         bars = axes.barh(list(bits), widths, color=color, label=name)
-        shares = (f" ({size / edge_list:.2%})" if edge_list else "" for size in bits.values())
+        shares = (f" ({size / whole:.2%})" if name != graph else "" for size in bits.values())
         texts = [f"{size:,}{share}" for size, share in zip(bits.values(), shares, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize="small")
     axes.invert_yaxis()
-    axes.set(title="Where the bits go", xlabel="bits (share of the edge list)", ylabel="part")
+    axes.set(title="Where the bits go", xlabel="bits (share of the file)", ylabel="part")
     if is_log:
         axes.set(xscale="log", xlim=(left, (edge_list / left) ** 1.4 * left))
-        axes.set_xlabel("bits, on a log scale (share of the edge list)")
+        axes.set_xlabel("bits, on a log scale (share of the file)")
     else:
         axes.margins(x=0.6)
     axes.xaxis.set_major_formatter(EngFormatter())
@@ -124,7 +125,7 @@ def _sections(axes: Axes, sections: list[Report], report: Report, total: str) ->
 
 def _palettes(axes: Axes, curves: dict[str, dict[int, int]], report: Report) -> None:
     for coding, sizes in curves.items():
-        color = _BLUE if coding == "paper" else _ORANGE
+        color = {"paper": _BLUE, "compact": _ORANGE, "zones": _GREEN}[coding]
         axes.plot([*sizes], [*sizes.values()], marker="o", color=color, label=coding)
     if report["m"]:
         axes.axhline(edge_list_bits(report["n"], report["m"]) / 8, color=_GRAY, label="edge list")

@@ -72,6 +72,15 @@ def test_two_workers_give_the_in_memory_bytes(client, shards):
     assert sorted(os.listdir()) == shards
 
 
+def test_layers_and_few_colors_on_two_workers(client, shards):
+    peeled = {"method": "layers", "seed": 1}
+    on_cluster = SPILLING | {"scheduler": client}
+    assert psacert.encode(shards, **peeled, **on_cluster) == psacert.encode(shards, **peeled)
+    here, there = (psacert.color(shards, effort=0.1, **each) for each in (SPILLING, on_cluster))
+    assert dict(here) == dict(there)
+    assert sorted(os.listdir()) == shards
+
+
 def test_a_result_that_is_slow_to_arrive(client, here):
     """A transfer is awaited. One that was cut off and begun again would never end."""
 

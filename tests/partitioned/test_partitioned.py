@@ -5,6 +5,8 @@ import resource
 import tempfile
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -64,8 +66,9 @@ def test_the_bytes_are_those_of_the_in_memory_encoder(network, rng, label, choic
         kinds = rng.choices(["plain", "plain", "gzip", "parquet"], k=files)
         paths = [write_shard(Path(folder, str(i)), rows[i::files], k) for i, k in enumerate(kinds)]
         graph = build(paths, folder, keys, workers)
-        data = psacert.encode(graph, method="lite", seed=1, **choices)
-        assert data == psacert.encode(rows, method="lite", seed=1, **choices)
+        method = rng.choice(["lite", "layers"])
+        data = psacert.encode(graph, method=method, seed=1, **choices)
+        assert data == psacert.encode(rows, method=method, seed=1, **choices)
         assert graph.reading | {"partitions": None} == psacert.read_graph(paths).reading
         psacert.verify(data, graph)
 
@@ -96,7 +99,7 @@ def test_the_command_line(edge_file, hubs):
     checked = report("verify", "graph.psac", "--graph", edge_file, "--temp-dir", ".")
     assert "graph" in checked["checks"] and checked["input"]["partitions"]
     assert b"audit" in run("plan", edge_file, "--best", "--temp-dir", ".", "--compare").stdout
-    assert "--method lite" in error("encode", edge_file, "-f", "--max-memory", "50K")
+    assert "--method layers" in error("encode", edge_file, "-f", "--max-memory", "50K")
     assert sorted(os.listdir()) == ["graph.edges", "graph.psac"]
 
 
@@ -112,7 +115,54 @@ def test_a_full_spill_disk(edge_file):
 def test_a_spilled_graph_refuses_what_it_cannot_do():
     with psacert.spill_graph(io.BytesIO(b"1 2\n")) as graph:
         for method in ("peel", "core", "select"):
-            with pytest.raises(psacert.OptionError, match='use method="lite"'):
+            with pytest.raises(psacert.OptionError, match='method="layers" peels'):
                 psacert.encode(graph, method=method)
     with pytest.raises(psacert.OptionError, match="with block"):
         psacert.encode(graph, method="lite")
+
+
+@pytest.mark.parametrize("density", [0.02, 0.6])
+def test_a_coloring_from_disk_does_not_depend_on_the_partitions(here, density):
+    network = nx.gnp_random_graph(700, density, seed=1)
+    nx.write_edgelist(network, "graph", data=False)
+    found = [
+        psacert.color(
+            build(["graph"], here, keys, workers), max_memory=80 * network.size(), effort=0.1
+        )
+        for keys, workers in ((3000, 1), (7000, 3))
+    ]
+    assert dict(found[0]) == dict(found[1]) != dict(psacert.color(network, effort=0.1))
+    assert oracles.is_proper(network.edges, found[0])
+    assert found[0].colors_used <= max(nx.greedy_color(network).values()) + 1
+    size = found[0].lower_bound
+    assert network.subgraph(found[0].clique).size() == size * (size - 1) // 2 > 0
+
+
+def test_few_colors_from_disk_on_the_command_line(edge_file, hubs):
+    flags = ("--max-memory", "100K", "--temp-dir", ".")
+    used = report("color", edge_file, *flags, "-o", "colors.npy")["colors_used"]
+    assert oracles.is_proper(hubs.edges.tolist(), dict(np.load("colors.npy")))
+    made = report("encode", edge_file, "--zones", "--palette", "min", *flags)
+    assert (made["palette"], made["order"], made["pinned"]) == (used, "layers", hubs.n)
+    run("verify", "graph.psac", "--graph", edge_file)
+    roomy = {"zones": True, "palette": "min", "seed": 1}
+    assert psacert.encode(edge_file, temp_dir=".", **roomy) == psacert.encode(hubs, **roomy)
+    assert sorted(os.listdir()) == ["colors.npy", "graph.edges", "graph.psac"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "color --keep",
+        "color --preset",
+        "color --avoid",
+        "color --capacity",
+        "color --distance",
+        "encode --spare",
+        "encode --keep",
+    ],
+)
+def test_what_needs_memory_is_refused_before_the_graph_is_read(here, command):
+    Path("2").write_text("no graph\0")
+    message = error(*command.split(), 2, "2", "--temp-dir", ".", status=2)
+    assert f"{command.split()[1]} needs the whole graph in memory" in message

@@ -17,6 +17,7 @@ import zstandard
 import psacert
 from tests.oracles import content, content_of
 from tests.processes import PSACERT
+from tools import generators
 
 # A small process starts the command, since Linux starts a child's peak at its parent's.
 MEASURED = """import resource, subprocess, sys
@@ -56,6 +57,11 @@ class TestMemory:
             for _ in range(300):
                 file.write((b"#" * 1023 + b"\n") * 1024 + b"1 2\n" * 200)
         assert_within_the_limit("a")
+
+    def test_planning_a_spare(self, here):
+        with open("a", "wb") as file:
+            generators.write_text([generators.erdos_renyi(800_000, 1_000_000, 1)], file)
+        assert_within_the_limit("a", "--spare", 1)
 
 
 def test_styles_and_other_sheets_cost_nothing(inputs):

@@ -54,3 +54,19 @@ def test_select_takes_the_fewest_expected_conflict_edges(network):
         return sum(oracles.overlap(lengths[u], lengths[v], plan.palette) for u, v in network.edges)
 
     assert conflicts("select") <= min(map(conflicts, ("lite", "core", "peel"))) + 1e-9
+
+
+@given(oracles.graphs(most=120))
+def test_layers_count_their_exposures_exactly(network):
+    plan = psacert.plan(network, method="layers")
+    assert plan.exposure.tolist() == oracles.exposures(network, plan.order.tolist())
+
+
+def test_layers_come_near_peeling(snap):
+    assert psacert.plan(snap["enron"], method="layers", palette="min").palette <= 52
+    for graph in snap.values():
+        peel, layers = (
+            psacert.forecast(graph, psacert.plan(graph, method=method))["expected_ideal_ratio"]
+            for method in ("peel", "layers")
+        )
+        assert abs(layers / peel - 1) < 0.02

@@ -52,6 +52,6 @@ def test_the_dial(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("zstd"), reason="the benchmark needs the zstd command")
 def test_the_benchmark_runs(tmp_path):
-    assert "fastest peer / lite" in tool(
+    assert "the same with 100,000 new edges" in tool(
         "benchmark", "--scale", 0.001, "--rounds", 1, "--only-main", "--work", tmp_path
     )

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import psacert
 from psacert.planning.forecasts import bounds, figures
 from psacert.runtime import parallel
-from psacert.runtime.options import METHODS
 from psacert.sampling import sampler
 from tools.measuring import timing
 from tools.sapbench.instances import Instance
@@ -31,6 +30,7 @@ class _Design(NamedTuple):
     draws: int
 
 
+METHODS = ("peel", "lite", "core", "select", "apst", "apst-proof", "uniform")  # the paper's
 _DESIGNS = {
     "Core": _Design(METHODS, (0.5, 0.75, 1.0, 1.25, 1.5), 5, 6),
     "Scale": _Design(tuple(each for each in METHODS if each != "apst-proof"), (1.0,), 1, 30),

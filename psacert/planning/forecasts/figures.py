@@ -23,6 +23,7 @@ from psacert.runtime import options, progress
 from psacert.runtime.progress import phase
 from psacert.search.orders import Orders
 
+_MANY_EDGES = 1 << 20
 _CONFIDENCE = 0.95
 
 
@@ -47,7 +48,7 @@ def compare(graph: Graph, asked: Settings) -> list[Report]:
 
 
 def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
-    """In each coding, the expected bytes of plans like this one over a range of palettes."""
+    """In each coding, and with zones, the expected bytes of plans like this one over a range of palettes."""
     origin = plan.provenance
     orders = Orders(graph, origin.plan_seed)
     same = {
@@ -55,22 +56,31 @@ def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
     }
     largest = min(4 * max(plan.palette, graph.max_degree + 1), options.MAX_PALETTE)
 
-    def curve(coding: str, smallest: int, plan_for: Callable[[int], Plan]) -> dict[int, int]:
-        steps = np.geomspace(min(smallest, plan.palette), largest, 7 if plan.zones else 12)
+    def curve(
+        coding: str, smallest: int, plan_for: Callable[[int], Plan], count: int = 12
+    ) -> dict[int, int]:
+        steps = np.geomspace(min(smallest, plan.palette), largest, count)
         palettes = sorted({*steps.round().astype(int).tolist(), plan.palette})
         plans = map(plan_for, progress.counted(palettes))
         return {each.palette: sizes(graph, each, coding)["expected_file_bytes"] for each in plans}
 
+    if plan.zones and not graph.in_memory:
+        return {"zones": {plan.palette: sizes(graph, plan, "compact")["expected_file_bytes"]}}
     if plan.zones:
         zoning = Zoning(orders, Choices(**same, zones=True, spare=plan.spare).settled())
-        return {"compact": curve("compact", zoning.least_palette(), zoning.plan)}
+        return {"zones": curve("compact", zoning.least_palette(), zoning.plan, 7)}
     smallest = int(plan.exposure.max(initial=0)) + 1
-    return {
+    curves = {
         coding: curve(
             coding, smallest, partial(_replanned, orders, Choices(**same, coding=coding).settled())
         )
         for coding in options.CODINGS
     }
+    if graph.in_memory and graph.m:
+        zoning = Zoning(orders, Choices(zones=True, delta=origin.delta).settled())
+        count = 7 if graph.m < _MANY_EDGES else 3  # each takes seconds there
+        curves["zones"] = curve("compact", zoning.least_palette(), zoning.plan, count)
+    return curves
 
 
 def _replanned(orders: Orders, settings: Settings, palette: int) -> Plan:
