@@ -8,13 +8,13 @@ unexport PYTHONDONTWRITEBYTECODE
 
 demo: build
 	@mkdir -p build/demo
-	$(BIN)/psacert encode examples/hubs.edges -f -o build/demo/hubs.psac
+	$(BIN)/psacert encode examples/hubs.edges --seed 1 -f -o build/demo/hubs.psac
 	$(BIN)/psacert decode build/demo/hubs.psac -f -o build/demo/colors.tsv
-	$(BIN)/psacert verify build/demo/hubs.psac --graph examples/hubs.edges
-	$(BIN)/psacert encode examples/hubs.edges --spare 1 --palette min -f -o build/demo/spare.psac
-	$(BIN)/psacert decode build/demo/spare.psac -q -f -o build/demo/before.tsv
-	$(BIN)/psacert decode build/demo/spare.psac --keep build/demo/before.tsv --withdraw 2 \
-	  -f -o build/demo/after.tsv
+	$(BIN)/psacert color examples/hubs.edges -f -o build/demo/few.tsv
+	$(BIN)/psacert encode examples/hubs.edges --keep build/demo/few.tsv --palette min \
+	  -f -o build/demo/few.psac
+	$(BIN)/psacert decode build/demo/few.psac --keep build/demo/few.tsv --withdraw 4 --palette min \
+	  -f -o build/demo/repaired.tsv
 
 test: lint
 	$(BIN)/pytest -q -n auto --dist worksteal

@@ -32,6 +32,7 @@ from tools.measuring import (
 
 _FURTHER = 4  # certificates beyond the first, in the --count run
 _SMALL = 15_000_000  # bytes of input that NetworkX is given
+_TINY = 200_000  # bytes of input that are not worth building ColPack for
 _PHASES = ("reading", "order", "budget", "sampling", "conflict", "coloring", "serializing")
 _PEERS = {  # each prints its number of colors
     "rustworkx": "import rustworkx as r; "
@@ -96,7 +97,7 @@ def commands(graph: Path, work: Path) -> dict[str, Command]:
     peers = {name: python(code.format(str(graph))) for name, code in _PEERS.items()}
     if graph.stat().st_size > _SMALL:
         del peers["NetworkX"]
-    if colpack := _colpack(work):
+    if graph.stat().st_size > _TINY and (colpack := _colpack(work)):
         peers["ColPack"] = [colpack, _as_matrix(graph)]
     return {
         "encode": encode("paper"),

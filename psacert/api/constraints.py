@@ -103,7 +103,7 @@ class Sides:
                 )
             warn(
                 f"the coloring to keep has colors that {option('colors')} lacks, whose vertices "
-                f"were moved: {', '.join(map(repr, retired[:5]))}{', ...' * (len(retired) > 5)}"
+                f"were moved: {', '.join(map(repr, retired[:5]))}{', ...' if retired[5:] else ''}"
             )
         return colors, gone
 

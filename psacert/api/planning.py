@@ -213,6 +213,9 @@ def _made(orders: Orders, settings: Settings, demands: Demands) -> Plan:
         from psacert.search.problem import Effort
 
         fewest = int(Fewest(orders, Effort()).coloring().max()) + 1
+        names = options.METHODS[settings.method]
+        if fewest >= min(getattr(orders, name).smallest_palette for name in names):
+            raise
         raise PlanError(f"{error}; {option('zones', True)} finds {fewest}") from None
 
 

@@ -119,7 +119,7 @@ def forecast(report: Report) -> list[str]:
         *_input(report["input"]),
         *_planned(report),
         row("lists", f"{_mean_list(report)} ({tail}), {report['list_volume']:,} in all"),
-        row("edges kept", _kept(kept, report["m"]) + f"; provably {within}" * (kept > 0)),
+        row("edges kept", _kept(kept, report["m"]) + (f"; provably {within}" if kept > 0 else "")),
         *_choice(report),
         row("file", size),
         row("ratios", "idealized {}, real {}".format(*ratios)),
@@ -203,7 +203,9 @@ def _planned(report: Report) -> list[str]:
         method += f" ({report['order']} order)"
     if report["order"] != "random":
         method += f", {report['budgets']} budgets"
-    given = f"delta {report['delta']:g}" + (f", alpha {report['alpha']:g}" * (report["alpha"] != 1))
+    given = f"delta {report['delta']:g}" + (
+        f", alpha {report['alpha']:g}" if report["alpha"] != 1 else ""
+    )
     if report["plan_seed"] is not None:
         given += f", plan seed {report['plan_seed']}"
     bound = f"failure bound {report['failure_bound']:.3g} ({given})"

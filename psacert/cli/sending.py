@@ -102,7 +102,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
 )
 @shared.graphs
 def color(graphs: tuple[str, ...], output: str, **flags: Any) -> None:
-    """Color a graph with few colors, or change a coloring with few moves.
+    """Find a coloring with few colors, or change one with few moves.
 
     Writes a row of label and color for each vertex, with no header.
     """

@@ -65,7 +65,9 @@ def _bound(report: Report) -> str:
     clique, least = report["clique"], report["lower_bound"]
     if least > len(clique):
         return f"the capacity or the presets call for {count(least, 'color')}"
-    shown = ", ".join(f"{label!r:.20}" for label in clique[:3]) + ", ..." * (len(clique) > 3)
+    shown = ", ".join(f"{label!r:.20}" for label in clique[:3]) + (
+        ", ..." if len(clique) > 3 else ""
+    )
     if len(clique) < 2:
         return "there are no edges"
     witness = f"{len(clique):,} vertices are all neighbors ({shown})"
@@ -76,13 +78,9 @@ def _input(reading: Report | None) -> list[str]:
     """How a table was read, which the user alone can check."""
     for file in reading["files"] if reading else ():
         if edges := first_edges(file):
-            hints = [row("", hint) for hint in file.get("hints", ())[:1]]
-            return [
-                row(
-                    "read", f"{edges}{', ...' * (len(file['first_edges']) > 2)} as {file['format']}"
-                ),
-                *hints,
-            ]
+            more = ", ..." if len(file["first_edges"]) > 2 else ""
+            hints = [row("", hint) for hint in file.get("hints", ())]
+            return [row("read", f"as {file['format']}: {edges}{more}"), *hints]
     return []
 
 

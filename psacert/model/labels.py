@@ -62,7 +62,9 @@ class Labels(ABC):
         return hash((len(self), *self.tolist(slice(None, None, 1 + len(self) // 8))))
 
     def __repr__(self) -> str:
-        shown = ", ".join(map(self.show, range(min(len(self), 3)))) + ", ..." * (len(self) > 3)
+        shown = ", ".join(map(self.show, range(min(len(self), 3)))) + (
+            ", ..." if len(self) > 3 else ""
+        )
         return f"<{len(self):,} labels{': ' * bool(shown)}{shown}>"
 
     def __contains__(self, label: object) -> bool:

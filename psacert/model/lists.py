@@ -66,8 +66,11 @@ class Lists:
         return hash((self.palette, len(self), len(self.colors), self.colors[:64].tobytes()))
 
     def __repr__(self) -> str:
-        first = (str(each[:6].tolist())[:-1] + ", ..." * (len(each) > 6) + "]" for each in self[:3])
-        shown = ", ".join(first) + ", ..." * (len(self) > 3)
+        first = (
+            str(each[:6].tolist())[:-1] + (", ..." if len(each) > 6 else "") + "]"
+            for each in self[:3]
+        )
+        shown = ", ".join(first) + (", ..." if len(self) > 3 else "")
         return f"<{len(self):,} lists from {self.palette:,} colors{': ' * bool(shown)}{shown}>"
 
     def take(self, vertices: U32) -> "Lists":

@@ -118,7 +118,7 @@ def scan(
     cuts = [_cut(source, asked, runner, spill.limit) for source in sources]
     shards = [shard for cut in cuts if cut for shard in cut.shards]
     # A lone shard counts its own bytes.
-    outcomes = progress.counted(runner.map(_run, shards, spill), len(shards) * (len(shards) > 1))
+    outcomes = progress.counted(runner.map(_run, shards, spill), len(shards) if shards[1:] else 0)
     parts: list[Part] = []
     entries: list[Entry] = []
     for source, cut in zip(sources, cuts, strict=True):

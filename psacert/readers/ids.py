@@ -64,7 +64,7 @@ def lookalikes(names: Texts, nouns: str = "vertices") -> list[str]:
         spell, how = repr, "letter case"
     elif one.split() == other.split():
         how = "their spaces"
-    more = f", as do {count - 1:,} more" * (count > 1)
+    more = f", as do {count - 1:,} more" if count > 1 else ""
     return [
         f"the ids {spell(one):.60} and {spell(other):.60} differ only in {how}{more}; they were "
         f"read as different {nouns}"

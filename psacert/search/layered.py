@@ -23,7 +23,7 @@ from psacert.search.orders import Orders
 from psacert.search.problem import Effort, Problem, Sets
 
 # Bytes, as measured: what stays in memory throughout, the search, and a batch.
-_BASE, _BY_VERTEX = 88 << 20, 56
+_BASE, _BY_VERTEX = 104 << 20, 56
 _SEARCH_BY_EDGE, _SEARCH_BY_VERTEX = 40, 120
 _BATCH_BY_EDGE, _BATCH_BY_VERTEX = 28, 120
 _UNSTATED = 1 << 30  # the room without a limit, which must not depend on the machine

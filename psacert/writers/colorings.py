@@ -69,7 +69,7 @@ def _json(coloring: Coloring) -> Iterator[bytes]:
     yield b"{"
     for span in counted(parallel.spans(len(coloring), _ROWS)):
         rows = zip(spelling.names(coloring.labels, span), _colors(coloring, span), strict=True)
-        yield (", " * (span.start > 0) + json.dumps(dict(rows))[1:-1]).encode()
+        yield ((", " if span.start > 0 else "") + json.dumps(dict(rows))[1:-1]).encode()
     yield b"}\n"
 
 

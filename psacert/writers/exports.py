@@ -55,7 +55,7 @@ def _plan_arrays(plan: Plan) -> dict[str, Array]:
 def _joined(batches: Iterable[list[object]]) -> Iterator[bytes]:
     """The batches' items, with commas between."""
     for index, batch in enumerate(batches):
-        yield (", " * (index > 0) + json.dumps(batch)[1:-1]).encode()
+        yield ((", " if index > 0 else "") + json.dumps(batch)[1:-1]).encode()
 
 
 def _items(array: Array) -> Iterator[bytes]:
@@ -72,6 +72,6 @@ def _lists(lists: Lists) -> Iterator[bytes]:
     for span in spans_by_volume(lists.offsets):
         # A span's last list may be of any length, so it goes out in batches of its own.
         short = _split(lists, lists.offsets[span])
-        yield (", " * (span.start > 0) + json.dumps([*short, []])[1:-2]).encode()
+        yield ((", " if span.start > 0 else "") + json.dumps([*short, []])[1:-2]).encode()
         yield from _items(lists[span.stop - 1])
         yield b"]"

@@ -109,7 +109,7 @@ def _sections(axes: Axes, sections: list[Report], report: Report, total: str) ->
     ):
         widths = [max(left, float(size)) for size in bits.values()]
         bars = axes.barh(list(bits), widths, color=color, label=name)
-        shares = (f" ({size / whole:.2%})" if name != graph else "" for size in bits.values())
+        shares = (f" ({size / whole:.1%})" if name != graph else "" for size in bits.values())
         texts = [f"{size:,}{share}" for size, share in zip(bits.values(), shares, strict=True)]
         axes.bar_label(bars, texts, padding=3, fontsize="small")
     axes.invert_yaxis()

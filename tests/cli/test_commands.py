@@ -64,7 +64,7 @@ def test_pipes(cert, edge_file):
 
 def test_plans_and_counts(edge_file, hubs):
     forecast = report("plan", "graph.edges", "--best", "--compare", "-o", "graph.psap")
-    assert len(forecast["comparison"]) == 7
+    assert len(forecast["comparison"]) == 8
     assert report("info", "graph.psap")["kind"] == "plan"
     assert b"order" in run("info", "graph.psap").stdout
     content = json.loads(run("export", "graph.psap").stdout)
@@ -118,7 +118,7 @@ def test_the_report_explains_itself(text, words):
         ("encode graph.edges --palette many", 2, "--palette"),
         ("encode graph.edges --method fast", 2, "--method"),
         ("encode graph.edges --count 2 -o -", 2, "--count"),
-        ("encode graph.edges --scheduler local", 2, "use --method lite"),
+        ("encode graph.edges --scheduler local", 2, "--method layers peels"),
         ("decode graph.edges -o x", 1, "not a psacert certificate"),
         ("decode cut.psac -o x", 1, "cut short"),
         ("decode altered.psac -o x", 1, "checksum"),

@@ -46,11 +46,12 @@ def test_no_binary_goes_to_a_terminal(edge_file, terminal):
 def test_control_characters_never_reach_a_terminal(here, terminal):
     device, screen = terminal
     Path("a.psac").write_bytes(psacert.encode([("\x1b[2J", "b\x07\x9b")]))
-    Path("b\x1b.csv").write_text("from\x1b,to\x1b\n\x1b[2J,\n")
+    Path("b\x1b.csv").write_text("from\x1b,to\x1b\n\x1b[2J,a\n")
     for format in ("tsv", "json"):
         run("decode", "a.psac", "--output-format", format, stdout=device, stderr=device)
     run("export", "a.psac", stdout=device)
-    run("encode", "b\x1b.csv", stderr=device, status=1)
+    run("encode", "b\x1b.csv", stderr=device)
+    run("encode", "b\x1b.csv", "-f", "--columns", "1,3", stderr=device, status=1)
     assert b"\\x1b[2J" in screen()
     assert not set(screen().decode()) & set("\x1b\x07\x9b")
 

@@ -42,7 +42,11 @@ def test_compare_has_each_method_that_fits_the_palette(hubs):
     rows = psacert.compare(hubs, budgets="exact")
     assert [row["method"] for row in rows] == list(METHODS)
     assert rows[1]["list_volume"] == psacert.plan(hubs, method="lite", budgets="exact").list_volume
-    assert [row["method"] for row in psacert.compare(hubs, palette=4)] == ["peel", "select"]
+    assert [row["method"] for row in psacert.compare(hubs, palette=4)] == [
+        "peel",
+        "select",
+        "layers",
+    ]
 
 
 @pytest.mark.parametrize("network", [nx.empty_graph(0), nx.path_graph(2), nx.karate_club_graph()])

@@ -140,7 +140,7 @@ def test_zones_are_refused_on_disk(edge_file):
     saved = psacert.dumps(psacert.plan(edge_file, zones=True))
     for choices in ({"zones": True}, {"spare": 1}, {"plan": saved}):
         for place in ({"temp_dir": "."}, {"scheduler": "local"}):
-            with pytest.raises(psacert.OptionError, match="zones need the whole graph in memory"):
+            with pytest.raises(psacert.OptionError, match="needs the whole graph in memory"):
                 psacert.encode(edge_file, **choices, **place)
         psacert.verify(
             psacert.encode(edge_file, **choices, max_memory="50M"), edge_file, temp_dir="."
@@ -165,7 +165,7 @@ def test_snap_sizes(snap, name, palette, spare, most):
 
 def holds_its_own(graph):
     colors, stored = peers.stored(graph)
-    assert psacert.plan(graph, zones=True, palette="min").palette <= colors
+    assert psacert.plan(graph, zones=True, effort=0.1, palette="min").palette <= colors
     zoned, best = (len(psacert.encode(graph, seed=1, **{key: True})) for key in ("zones", "best"))
     assert zoned <= 1.05 * min(best, stored) + 40
 

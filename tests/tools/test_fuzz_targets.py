@@ -22,7 +22,8 @@ def mutated(rng, seeds):
 @pytest.mark.parametrize("name", TARGETS)
 def test_only_our_own_errors_escape(name):
     target, rng = TARGETS[name], random.Random(1)
-    for data in [*target.seeds, *(mutated(rng, target.seeds) for _ in range(600))]:
+    count = 60 if name == "excel" else 600  # each of those starts a process
+    for data in [*target.seeds, *(mutated(rng, target.seeds) for _ in range(count))]:
         try:
             target.run(data)
         except Exception as error:

@@ -53,5 +53,5 @@ def test_the_dial(tmp_path):
 @pytest.mark.skipif(not shutil.which("zstd"), reason="the benchmark needs the zstd command")
 def test_the_benchmark_runs(tmp_path):
     assert "the same with 100,000 new edges" in tool(
-        "benchmark", "--scale", 0.001, "--rounds", 1, "--only-main", "--work", tmp_path
+        "benchmark", "--scale", 0.0001, "--rounds", 1, "--only-main", "--work", tmp_path
     )

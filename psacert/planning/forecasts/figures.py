@@ -48,7 +48,7 @@ def compare(graph: Graph, asked: Settings) -> list[Report]:
 
 
 def by_palette(graph: Graph, plan: Plan) -> dict[str, dict[int, int]]:
-    """In each coding, and with zones, the expected bytes of plans like this one over a range of palettes."""
+    """By palette, the expected bytes of plans like this one: in each coding, and with zones."""
     origin = plan.provenance
     orders = Orders(graph, origin.plan_seed)
     same = {

@@ -34,7 +34,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         held, header = top.records[0], top.records[0].line
     reader = cells.Reader(source, request, top, header)
     lists = _Lists(Sides(collector, matrix_mode(request)), source.name)
-    is_packed = typed.has_packed_lists([record.fields for record in top.records[bool(header) :]])
+    is_packed = typed.has_packed_lists([each.fields for each in top.records if each.line != header])
     for block in reader:
         lists.add(_unpacked(block) if is_packed else block, top.delimiter)
     notes = reader.notes(*lists.sides.mode.remarks)

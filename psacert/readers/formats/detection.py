@@ -84,7 +84,7 @@ def read(source: Source, request: Request, collector: Collector, depth: int = 0)
         inner, notes = read(spelled.source, request, collector)
         spelled.check(notes.facts.get("columns"))
         read_as = notes.facts.pop("format", inner["format"])
-        remarks = [f"read as {read_as}"] * (read_as != "table")
+        remarks = [] if read_as == "table" else [f"read as {read_as}"]
         return entry, notes._replace(
             facts=notes.facts | {"delimiter": None}, remarks=[*remarks, *notes.remarks]
         )

@@ -39,7 +39,8 @@ def _batches(sheet: Any, has_margin: bool) -> Iterator[list[list[object]]]:
     if not sheet.height:
         return
     # The rows above the first cell are there, but not the columns to its left.
-    margin, batch, size = [""] * sheet.start[1] * has_margin, [], 0
+    margin = [""] * sheet.start[1] if has_margin else []
+    batch, size = [], 0
     for row in sheet.iter_rows():
         is_empty = row.count("") == len(row)
         batch.append([] if is_empty else margin + row[-sheet.width :])

@@ -154,7 +154,7 @@ def _margins(rows: list[Row], header: bool | None) -> tuple[bool, bool]:
     is_short = bool(body) and len(first) == len(body[0]) - 1
     if header is None:
         has_corner = not first[0] and is_key and all(first[1:])
-        has_words_above = not all(map(_is_entry, first[has_words:]))
+        has_words_above = not all(map(_is_entry, first[1:] if has_words else first))
         is_titled = (
             has_words
             and is_key

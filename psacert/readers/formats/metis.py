@@ -98,7 +98,9 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
             "edges"
         )
     surplus = f"it declares {header.m:,} edges and lists {entries / 2:,.0f}"
-    return Notes({}, ["each edge is listed from both ends"], [surplus] * (entries > 2 * header.m))
+    return Notes(
+        {}, ["each edge is listed from both ends"], [surplus] if entries > 2 * header.m else []
+    )
 
 
 def _header(source: Source) -> _Header | None:

@@ -62,7 +62,8 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
         tally = rows.scan_rest(source, line, layout, keep)
         _check_count(source, tally.rows, int(sizes[3]))
         facts["stored_zeros"] = tally.zeros
-        remarks += [f"{tally.zeros:,} stored zeros were read like any entry"] * bool(tally.zeros)
+        if tally.zeros:
+            remarks.append(f"{tally.zeros:,} stored zeros were read like any entry")
     return Notes(facts, remarks, is_square=general and sink.mode is Mode.ONE)
 
 

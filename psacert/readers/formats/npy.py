@@ -30,7 +30,7 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     header = [""] * array.shape[1] if request.columns and array.ndim == 2 else None
     if not header:
         array = edge_rows(array, source.name)
-    choice = choose(Sample(header, [], [], False), request, source.name)
+    choice = choose(Sample(header, [], False), request, source.name)
     ends = slice(None) if array.shape[1] == 2 and choice.ends == (0, 1) else list(choice.ends)
 
     def ids(span: slice) -> Array | Texts:

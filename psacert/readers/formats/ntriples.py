@@ -37,4 +37,5 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
                 raise row_error(source.name, number, line, problem)
         collector.add_rows(Texts.of(ends))
     collector.add_vertices(Texts.of([]))  # terms that differ are different, however alike
-    return Notes({}, [f"{literals:,} objects are literals, and are vertices too"] * bool(literals))
+    remark = f"{literals:,} objects are literals, and are vertices too"
+    return Notes({}, [remark] if literals else [])

@@ -87,7 +87,7 @@ def survey(data: str | bytes, name: str, request: Request) -> Columns:
             strict=False,
         )
         rows = [[*own, *more[:-1]] for own, more in first]
-        sample = Sample(header, rows[:TOP_ROWS], rows, len(rows) == file.metadata.num_rows)
+        sample = Sample(header, rows, len(rows) == file.metadata.num_rows)
         levels = [header.index(each) for each in index if each in stored and "__index" not in each]
         last = [*levels, *range(len(stored), len(header))]
         # As after a groupby, two levels of an index are what the other columns describe.

@@ -74,6 +74,6 @@ def are_names(labels: Texts) -> bool:
 def naming(labels: Texts, used: bool) -> list[str]:
     if used:
         return ["vertices are named by their labels"]
-    return ["vertices are named by their ids, as labels repeat or are missing"] * bool(
-        len(labels.blob)
-    )
+    if len(labels.blob):
+        return ["vertices are named by their ids, as labels repeat or are missing"]
+    return []

@@ -133,7 +133,7 @@ def _are_counts(
             f"rows; {advice}"
         )
     if fits or is_said:
-        remarks.append(f"skipped {line}" + ": it counts the vertices" * fits)
+        remarks.append(f"skipped {line}: it counts the vertices" if fits else f"skipped {line}")
     return fits or is_said
 
 

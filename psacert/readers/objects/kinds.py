@@ -93,7 +93,7 @@ def _pairs_of(graph: Any, libraries: set[str], request: Request) -> Pairs:
         if isinstance(graph, np.ndarray) and graph.ndim == 2 and request.columns
         else None
     )
-    choice = choose(Sample(header, [], [], False), request, "the graph")
+    choice = choose(Sample(header, [], False), request, "the graph")
     if isinstance(graph, np.ndarray):
         rows = (
             np.asarray(graph)[:, choice.ends]
@@ -134,7 +134,7 @@ def _doubt_in_triples(graph: Sequence[Any]) -> tuple[str, str]:
     if len(graph) == 2 and not any(isinstance(row[2], float) for row in rows):
         choices = f"give zip(sources, targets), or {option('columns', '1,2')} if they are not"
         return "two rows of three may be sources and targets", choices
-    sample = Sample(None, spelled[:TOP_ROWS], spelled, len(rows) == len(graph))
+    sample = Sample(None, spelled, len(rows) == len(graph))
     if not (rival := edges.by_values(sample, [0, 1, 2], ())):
         return "", ""
     both = (tried(each, sample, Request()) for each in (rival, of_columns((0, 1), Support.MAYBE)))
@@ -168,7 +168,7 @@ def frame_pairs(frame: Any, request: Request) -> Pairs:
         ]
         for part in parts
     )
-    sample = Sample(header, top, top + rest, len(top + rest) == len(frame))
+    sample = Sample(header, top + rest, len(top + rest) == len(frame))
     choice = choose(sample, request, "the frame")
     with choice.explaining():
         starts = frame.iloc[:, choice.ends[0]]

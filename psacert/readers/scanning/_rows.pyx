@@ -252,9 +252,7 @@ cdef class Scanner:
         cdef bint words = False, zero = True
         cdef int status
         ids[0] = ids[1] = Field(NULL, NULL, False)
-        if end - at >= 3 and at[0] == 0xEF and at[1] == 0xBB and at[2] == 0xBF:
-            at += 3  # the byte-order mark of a file that was appended to another
-        at = skip_blanks(at, end, self.delimiter)
+        at = self.line_start(at, end)
         if at < end and self.starts[at[0]] == COMMENT:
             if not self.is_marked_row(at, end, tally):
                 at = end_of_line(at, end)
@@ -275,15 +273,12 @@ cdef class Scanner:
                 return status
             if field.stop > field.start:
                 filled = index + 1
-                if index == self.columns[0] or index == self.columns[1]:
+            if index == self.columns[0] or index == self.columns[1]:
+                if filled > index or self.may_be_empty[index == self.columns[1]]:
                     ids[index == self.columns[1]] = field
-                elif index >= self.width and field.start[0] not in b"+-.0123456789":
-                    words = True
-                if index > last and self.count_zeros:
-                    zero = zero and is_zero(field)
-            elif index == self.columns[0] or index == self.columns[1]:
-                if self.may_be_empty[index == self.columns[1]]:
-                    ids[index == self.columns[1]] = field
+            elif filled > index:
+                words |= index >= self.width and field.start[0] not in b"+-.0123456789"
+                zero &= index < last or not self.count_zeros or is_zero(field)
             index += 1
             if not next_field(&at, end, self.delimiter):
                 break
@@ -302,6 +297,11 @@ cdef class Scanner:
         cursor[0] = past_break(at, end)
         tally.lines += 1 + crossed
         return DONE
+
+    cdef inline Text line_start(self, Text at, Text end) noexcept nogil:
+        if end - at >= 3 and not memcmp(at, b"\xef\xbb\xbf", 3):
+            at += 3  # the byte-order mark of a file that was appended to another
+        return skip_blanks(at, end, self.delimiter)
 
     cdef inline bint repeats_header(self, Text at, Text end) noexcept nogil:
         if not 0 < self.header_size <= end - at or memcmp(at, self.header, self.header_size):
@@ -330,12 +330,10 @@ cdef class Scanner:
                     and plain_integer(ids[1].start, ids[1].stop, &pair[1])
                 ):
                     status = NOT_INTEGER
-                elif min(pair[0], pair[1]) < self.low:
-                    status = OUT_OF_RANGE
-                elif pair[0] > self.high[0] or pair[1] > self.high[1]:
-                    status = OUT_OF_RANGE
-                else:
+                elif self.low <= pair[0] <= self.high[0] and self.low <= pair[1] <= self.high[1]:
                     tally.rows += 1
+                else:
+                    status = OUT_OF_RANGE
         if status != DONE:
             at, tally.lines = row, lines
         return status, at - &data[0], tally
@@ -384,10 +382,7 @@ cdef class Scanner:
         offsets[0] = 0
         with nogil:
             while at < end:
-                row, first, crossed = at, count, 0
-                if end - at >= 3 and at[0] == 0xEF and at[1] == 0xBB and at[2] == 0xBF:
-                    at += 3
-                at = skip_blanks(at, end, self.delimiter)
+                row, at, first, crossed = at, self.line_start(at, end), count, 0
                 if at < end and self.starts[at[0]] == COMMENT:
                     if not tally.rowlike and not self.opens_comment(at, end):
                         tally.rowlike = tally.lines + 1

@@ -91,10 +91,8 @@ class Reader:
         """Once all is read."""
         warnings = [] if self._tally.rows else ["it has no rows"]
         if self._has_nbsp and self._request.delimiter is None:
-            warnings.append(
-                f"no-break spaces were read as part of an id; {option('delimiter', 'space')} "
-                f"settles it"
-            )
+            said = option("delimiter", "space")
+            warnings.append(f"no-break spaces were read as part of an id; {said} settles it")
         line, records = self._tally.rowlike, self._top.records
         if records and line > records[0].line.number and self._request.comments is None:
             warnings.append(

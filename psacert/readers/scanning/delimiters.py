@@ -58,11 +58,9 @@ def _mark(lines: Sequence[bytes], name: str) -> str:
         found = [mark for mark in found if mark != "|"]
     steadiness = {mark: max(Counter(counts[mark]).values()) for mark in found}
     if len(found) == 2 and len(set(steadiness.values())) == 1:
-        cuts = (
-            f"{option('delimiter', mark)} cuts {readable(lines[0][:80]).split(mark)}"
-            for mark in found
-        )
-        raise GraphError(f"{name}: rows hold both commas and semicolons: {', and '.join(cuts)}")
+        row = readable(lines[0][:80])
+        cuts = "; ".join(f"{option('delimiter', each)} cuts {row.split(each)}" for each in found)
+        raise GraphError(f"{name}: rows hold both commas and semicolons: {cuts}")
     return max(found, key=steadiness.__getitem__, default=WHITESPACE)
 
 
@@ -71,13 +69,8 @@ def replaced(block: bytes, delimiter: bytes, other: bytes) -> bytes:
     if b'"' not in block:
         return block.replace(delimiter, other)
     mark = re.escape(delimiter)
-    quoted = rb'(?:^|(?<=%s))"(?:[^"\r\n]|"")*+"|%s' % (mark, mark)
-    return re.sub(
-        quoted,
-        lambda match: other if match[0] == delimiter else match[0],
-        block,
-        flags=re.MULTILINE,
-    )
+    quoted = re.compile(rb'(?m)(?:^|(?<=%s))"(?:[^"\r\n]|"")*+"|%s' % (mark, mark))
+    return quoted.sub(lambda match: other if match[0] == delimiter else match[0], block)
 
 
 def _without_decimal_commas(line: bytes) -> bytes:

@@ -12,9 +12,8 @@ Row = Sequence[str]
 
 TOP_ROWS = 100
 
-_COUNTS = re.compile(
-    rb" *(0|[1-9]\d{0,17})" + rb"(?:[ \t,;|]+(0|[1-9]\d{0,17}))?" * 2 + rb"[ \t,;|]*"
-)
+_COUNT = rb"(0|[1-9]\d{0,17})"
+_COUNTS = re.compile(rb" *%s(?:[ \t,;|]+%s)?(?:[ \t,;|]+%s)?[ \t,;|]*" % (_COUNT, _COUNT, _COUNT))
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -52,9 +51,8 @@ def top_of(source: Source, request: Request, default_marks: str = "#%") -> Top:
     if len(delimiter) > 1:
         mark = delimiter.encode()
         source.rewrite(lambda block: delimiters.replaced(block, mark, STAND_IN))
-        return top_of(source, request._replace(delimiter=STAND_IN.decode()), marks)._replace(
-            shown=delimiter
-        )
+        top = top_of(source, request._replace(delimiter=STAND_IN.decode()), marks)
+        return top._replace(shown=delimiter)
     records = [record for record in _records(lines, delimiter, marks) if any(record.fields)]
     return Top(delimiter, DELIMITER_NAMES.get(delimiter, delimiter), marks, comments, hint, records)
 

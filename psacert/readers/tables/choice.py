@@ -17,15 +17,15 @@ from psacert.readers.sides import Mode, Sides
 from psacert.readers.tables import names
 from psacert.readers.tables.readings import edges, lists, matrices
 from psacert.readers.tables.readings.reading import Ends, Reading, Support, of_columns, tried
-from psacert.readers.tables.samples import MOST_COLUMNS, Column, Sample
+from psacert.readers.tables.samples import MOST_COLUMNS, Sample
 
 
 class Choice(NamedTuple):
     ends: Ends
-    mode: Mode
-    names: list[str] | None
     cause: str = ""  # of a doubt
     choices: str = ""  # what each reading that remains gives
+    mode: Mode = Mode.ONE
+    names: list[str] | None = None
     instead: dict[str, Any] | None = None  # the flags of another format, if that is plainly it
     nodes: Sequence[int] = ()  # all the columns to share, if a projection has more than one
     hints: Sequence[str] = ()
@@ -44,12 +44,9 @@ class Choice(NamedTuple):
 
     def notes(self, sides: Sides | None = None) -> Notes:
         """`sides` is where the rows went."""
-        facts = {
-            "header": self.names,
-            "columns": [end + 1 for end in self.ends],
-            "hints": [*self.hints],
-        }
-        read = "columns {} and {} were read as an edge's ends".format(*facts["columns"] or ())
+        columns = [end + 1 for end in self.ends]
+        facts = {"header": self.names, "columns": columns, "hints": list(self.hints)}
+        read = "columns {} and {} were read as an edge's ends".format(*columns)
         causes = {f"{read}; {self.doubt}": self.cause} if self.cause else {}
         warnings = [*causes, *(sides.doubts(self.names) if sides else ())]
         return Notes(facts, self.mode.remarks, warnings, causes=causes)
@@ -57,7 +54,7 @@ class Choice(NamedTuple):
 
 def choose(sample: Sample, request: Request, name: str, last: Sequence[int] = ()) -> Choice:
     """`last` are columns stored after the others that were first, as a frame's index is."""
-    header, choice = sample.header, Choice((0, 1), Mode.ONE, None)
+    header, choice = sample.header, Choice((0, 1))
     kept = None if request.project is None else names.find(request.project, header or ())
     if request.fill_down:
         sample = _filled(sample)
@@ -92,9 +89,8 @@ def _readings(sample: Sample, request: Request, name: str, last: Sequence[int]) 
     if found[0].support is Support.PLAIN and len(sample.header or ()) > 2:
         return found
     narrow = _narrowed(sample, order)
-    shapes = matrices.readings(narrow, request) or lists.with_mesh(
-        lists.readings(narrow, request), sample
-    )
+    shapes = matrices.readings(narrow, request)
+    shapes = shapes or lists.with_mesh(lists.readings(narrow, request), sample)
     if names.are_of_nodes(sample.header or sample.top[0]) and not found[0].reason:
         found[0] = found[0]._replace(support=Support.MAYBE, reason="it looks like a table of nodes")
     return [found[0], *shapes, *found[1:]]
@@ -103,17 +99,15 @@ def _readings(sample: Sample, request: Request, name: str, last: Sequence[int]) 
 def _compared(sample: Sample, request: Request, readings: list[Reading], name: str) -> Choice:
     usual, *others = readings
     assert usual.ends
-    others = [each for each in others if each.flags != usual.flags]
-    rivals = list(
-        {str(each): each for one in others if (each := tried(one, sample, request))}.values()
-    )
+    distinct = {str(each.flags): each for each in others if each.flags != usual.flags}
+    rivals = [each for one in distinct.values() if (each := tried(one, sample, request))]
     if not rivals and usual.support >= Support.LIKELY:
-        return Choice(usual.ends, Mode.ONE, None)
+        return Choice(usual.ends)
     rivals.sort(key=lambda each: each.support is Support.HARDLY)
     shapes = [each for each in rivals if not each.ends]
     plain = [each for each in shapes if each.support is Support.PLAIN]
     if plain and sample.text and not request.format:
-        return Choice(usual.ends, Mode.ONE, None, instead=plain[0].flags)
+        return Choice(usual.ends, instead=plain[0].flags)
     shown = [*rivals, *filter(None, [tried(usual, sample, request)])]
     cause = next((each.reason for each in (*shapes, usual) if each.reason), "")
     choices = "; ".join(map(str, shown)) or "no reading fits its first rows"
@@ -122,15 +116,13 @@ def _compared(sample: Sample, request: Request, readings: list[Reading], name: s
     if usual.support is Support.HARDLY or any(each.support > Support.MAYBE for each in shapes):
         raise GraphError(f"{name}: cannot tell how to read it, since {cause}: {choices}")
     taken = usual if shapes else max([usual, *rivals], key=lambda each: each.support)
-    return Choice(taken.ends or usual.ends, Mode.ONE, None, cause, choices)
+    return Choice(taken.ends or usual.ends, cause, choices)
 
 
 def _refuse_what_has_no_reading(sample: Sample, order: list[int], name: str) -> None:
     header, top, fault = sample.header, sample.top, ""
     if header and names.lacks_an_end([header[index] for index in order[:2]]):
-        fault = (
-            f"one end is named, and the other is missing; its columns are {names.listed(header)}"
-        )
+        fault = f"one of two named ends is missing; its columns are {names.listed(header)}"
     elif not header and len(top) == 2 and len(top[0]) == len(top[1]) > MOST_COLUMNS:
         if all(map(is_number, [*top[0], *top[1]])):
             fault = "it looks like one row of sources above one of targets; transpose it"
@@ -142,18 +134,17 @@ def _refuse_what_has_no_reading(sample: Sample, order: list[int], name: str) -> 
 
 def _shared(sample: Sample, request: Request, kept: int, name: str) -> Choice:
     """The columns whose values group those of `kept`."""
-    members = Column.at(sample.spread, kept)
+    members = sample.at(kept)
     if members.is_key and (nodes := lists.nodes(sample, kept)):
-        return Choice((kept, nodes[0]), Mode.ONE, None, nodes=nodes)
-    others = {i: Column.at(sample.spread, i) for i in _candidates(sample, ()) if i != kept}
+        return Choice((kept, nodes[0]), nodes=nodes)
+    others = {i: sample.at(i) for i in _candidates(sample, ()) if i != kept}
     found = [index for index, each in others.items() if each.could_be_ids] or list(others)[:1]
     # A column that only describes the member, as an exam's title does, joins nothing.
     pairs = {i: set(zip(members.cells, others[i].cells, strict=True)) for i in found}
     found = [i for i in found if members.is_key or len(pairs[i]) > members.variety] or found
     found.sort(key=lambda index: (others[index].is_key, -others[index].variety))
-    readings = [
-        of_columns((min(kept, i), max(kept, i)), Support.LIKELY) for i in found[:3] or [kept + 1]
-    ]
+    ends = [(min(kept, index), max(kept, index)) for index in found[:3] or [kept + 1]]
+    readings = [of_columns(each, Support.LIKELY) for each in ends]
     if len(readings) > 1:
         reason = "there are several columns that the vertices could share"
         readings = [readings[-1]._replace(support=Support.HARDLY, reason=reason), *readings[:-1]]
@@ -181,28 +172,17 @@ def _mode(request: Request, header: Row | None, ends: Ends, pair: Row | None, na
 
 def _hints(sample: Sample, request: Request, choice: Choice) -> list[str]:
     """Rows that put things of one kind in groups of another may be meant for a projection."""
-    if (
-        request.project is not None
-        or request.two_mode is not None
-        or choice.cause
-        or not sample.top
-    ):
-        return []
-    a, b = columns = [Column.at(sample.spread, end) for end in choice.ends]
+    is_settled = request.project is not None or request.two_mode is not None or request.is_trial
+    a, b = map(sample.at, choice.ends)
     is_telling = choice.mode is Mode.WATCHED or sample.is_whole or not (a.is_key or b.is_key)
-    if request.is_trial or not is_telling or a.counts.keys() & b.counts.keys():
+    if is_settled or choice.cause or not is_telling or a.counts.keys() & b.counts.keys():
         return []
-    flags = (
-        {}
-        if request.columns or len(sample.top[0]) < 3
-        else of_columns(choice.ends, Support.MAYBE).flags
-    )
-    found = []
-    for side in sorted((1, 0), key=lambda side: columns[side].variety):
-        kept = (choice.names or ("", ""))[side] or choice.ends[side] + 1
-        reading = tried(Reading({"project": kept} | flags, Support.MAYBE), sample, request)
-        found += [f"no id is in both columns: {reading}"] if reading and reading.edges else []
-    return found[:1]
+    side = int(b.variety <= a.variety)
+    flags = {"project": (choice.names or ("", ""))[side] or choice.ends[side] + 1}
+    if not request.columns and sample.spread and len(sample.spread[0]) > 2:
+        flags |= of_columns(choice.ends, Support.MAYBE).flags
+    reading = tried(Reading(flags, Support.MAYBE), sample, request) if a.values else None
+    return [f"no id is in both columns: {reading}"] if reading else []
 
 
 def _filled(sample: Sample) -> Sample:
@@ -211,27 +191,17 @@ def _filled(sample: Sample) -> Sample:
     for row in sample.spread:
         gap = next((index for index, cell in enumerate(row) if cell), 0) if rows else 0
         rows.append([*rows[-1][:gap], *row[gap:]] if gap else row)
-    return sample._replace(top=rows[: len(sample.top)], spread=rows)
+    return sample._replace(spread=rows)
 
 
 def _narrowed(sample: Sample, order: list[int]) -> Sample:
     """Without a margin, or the columns that are named as attributes and may have any shape."""
-    if margin := margin_of([*filter(None, [sample.header]), *sample.top]):
-        right = [row[margin:] for row in sample.spread]
-        return sample._replace(
-            header=sample.header and sample.header[margin:],
-            top=right[: len(sample.top)],
-            spread=right,
-        )
     header = sample.header
+    if margin := margin_of([header or sample.top[0], *sample.top]):
+        return sample.only(range(margin, max(map(len, sample.spread), default=0)))
     if not header or not 2 <= len(order) < len(header) or matrices.is_matrix(header, sample.top):
         return sample
-    kept = sorted({*order, *([0] if len(order) > 2 and not header[0] else [])})
-    (names,), top, spread = (
-        [[row[index] if index < len(row) else "" for index in kept] for row in rows]
-        for rows in ([header], sample.top, sample.spread)
-    )
-    return sample._replace(header=names, top=top, spread=spread)
+    return sample.only(sorted({*order, 0} if len(order) > 2 and not header[0] else order))
 
 
 def _candidates(sample: Sample, last: Sequence[int]) -> list[int]:
@@ -240,5 +210,5 @@ def _candidates(sample: Sample, last: Sequence[int]) -> list[int]:
     width = len(header) if header else min((len(row) for row in rows if len(row) > 1), default=2)
     found = [i for i in range(width) if not rows or any(row[i:] and row[i] for row in rows)]
     found = names.unnamed(header, found) if header else found
-    usable = [i for i in found if last and i not in last and Column.at(rows, i).could_be_ids]
+    usable = [i for i in found if last and i not in last and sample.at(i).could_be_ids]
     return found if len(usable) > 1 else sorted(found, key=lambda index: index not in last)

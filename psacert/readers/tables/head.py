@@ -51,9 +51,8 @@ def survey(source: Source, request: Request) -> Table:
     titles = above[:-1] if head.header or head.counts else above
     remarks = [f"skipped the title on line {line.number}" for line in titles]
     notes = Notes({"delimiter": top.shown}, remarks, warnings)
-    return Table(
-        source.name, top, head, _layout(top, head, choice, request), choice, request, notes
-    )
+    layout = _layout(top, head, choice, request)
+    return Table(source.name, top, head, layout, choice, request, notes)
 
 
 def _head(top: Top, request: Request, warnings: list[str]) -> Head:
@@ -62,10 +61,9 @@ def _head(top: Top, request: Request, warnings: list[str]) -> Head:
     bare = [row._replace(fields=row.fields[margin:]) for row in rows]
     if (at := headers.header_at(bare, request, warnings)) is not None:
         header, counts = list(rows[at].fields), rows[at].counts
-        is_named = len(header) > 1 and not (counts and counts[0] > 1)
-        head = Head(
-            header if is_named else None, rows[at].line, () if is_named else counts, rows[at + 1 :]
-        )
+        head = Head(header, rows[at].line, (), rows[at + 1 :])
+        if len(header) == 1 or (counts and counts[0] > 1):  # pandas' 0,1 are names
+            head = head._replace(header=None, counts=counts)
     elif top.comments and request.header is not False:
         named = headers.in_comment(top.comments[-1], rows, top.delimiter, top.marks, request)
         head = Head(named, top.comments[-1], (), rows, is_commented=True) if named else head
@@ -74,10 +72,8 @@ def _head(top: Top, request: Request, warnings: list[str]) -> Head:
     width = _width(head.rows)
     if head.header and len(head.header) == width - 1 and headers.has_row_names(head.rows, width):
         head.header.insert(0, "")
-    is_prose = (
-        top.delimiter == WHITESPACE and len(head.header or ()) > width and not request.columns
-    )
-    if head.header and is_prose and not names.named_ends(head.header[:width]):
+    is_prose = top.delimiter == WHITESPACE and len(head.header or ()) > width
+    if is_prose and not request.columns and not names.named_ends((head.header or [])[:width]):
         return head._replace(header=None)
     return head
 
@@ -101,13 +97,13 @@ def _sample(source: Source, top: Top, head: Head) -> Sample:
     body, end = [row.fields for row in head.rows], head.rows[-1].line.end if head.rows else 0
     data = source.peek(max(BLOCK, end + 1))
     if not body or {len(row) for row in body} == {2}:
-        return Sample(head.header, body, body, len(top.records) < TOP_ROWS, data)
+        return Sample(head.header, body, len(top.records) < TOP_ROWS, data)
     rest = data[end:].splitlines()[: None if len(data) < BLOCK else -1]
     marks, step = tuple(mark.encode() for mark in top.marks + "\x1a"), 1 + len(rest) // SAMPLE_ROWS
     # A line with an odd number of quotes is only a part of its row.
     texts = (t for t in rest[::step] if not t.lstrip().startswith(marks) and t.count(b'"') % 2 == 0)
     more = filter(any, (lines.fields_of(text, top.delimiter, top.marks) for text in texts))
-    return Sample(head.header, body, [*body, *more], len(data) < BLOCK and step == 1, data)
+    return Sample(head.header, [*body, *more], len(data) < BLOCK and step == 1, data)
 
 
 def _layout(top: Top, head: Head, choice: Choice, request: Request) -> Layout:

@@ -89,9 +89,7 @@ def _may_lack_a_cell(row: Row, body: Sequence[Row]) -> bool:
     """Whether a row that starts with an empty cell could be an edge like those below it."""
     if row[0] or counts_rows([*row[1:], str(len(row) - 1)]):
         return False
-    if any(map(is_number, row[1:3])) or any(
-        row[i] in column(body, 1) + column(body, 2) for i in (1, 2)[: len(row) - 1]
-    ):
+    if any(map(is_number, row[1:3])) or {*row[1:3]} & {*column(body, 1), *column(body, 2)}:
         return True
     firsts = column(body, 0)
     is_index = len(set(firsts)) == len(firsts) and all(map(is_number, firsts))

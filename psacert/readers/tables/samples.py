@@ -8,10 +8,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from psacert.readers.scanning.lines import Row, is_number
+from psacert.readers.scanning.lines import TOP_ROWS, Row, is_number
 
 MOST_COLUMNS = 4  # of a bare edge list: two ids, a weight and a time
 SAMPLE_ROWS = 2000
+KIN = 0.3  # the least kinship that counts
 MISSING = {"", "na", "nan", "null", "none", "inf", "-inf", "n/a", "<na>"}
 
 _DATE = re.compile(
@@ -21,10 +22,20 @@ _DATE = re.compile(
 
 class Sample(NamedTuple):
     header: Row | None
-    top: Sequence[Row]  # the first rows
-    spread: Sequence[Row]  # those and more, in the table's order
+    spread: Sequence[Row]  # the first rows and some more, in the table's order
     is_whole: bool  # `spread` is every row
     text: bytes | None = None  # the start of the file, unless the cells are typed
+
+    @property
+    def top(self) -> Sequence[Row]:
+        return self.spread[:TOP_ROWS]
+
+    def at(self, index: int) -> "Column":
+        return Column([value_of(row[index]) if len(row) > index else None for row in self.spread])
+
+    def only(self, kept: Sequence[int]) -> "Sample":
+        rows = [[row[i] for i in kept if i < len(row)] for row in (self.header or (), *self.spread)]
+        return self._replace(header=rows[0] or None, spread=[row or [""] for row in rows[1:]])
 
 
 def column(rows: Sequence[Row], index: int) -> list[str]:
@@ -73,10 +84,6 @@ class Column:
         is_whole = all(value % 1 == 0 for value in self.counts)
         self.kind = "fractions" if not is_whole else "times" if is_time else "numbers"
 
-    @classmethod
-    def at(cls, rows: Sequence[Row], index: int) -> "Column":
-        return cls([value_of(row[index]) if index < len(row) else None for row in rows])
-
     @property
     def could_be_ids(self) -> bool:
         return self.kind in ("numbers", "names")
@@ -102,29 +109,25 @@ class Column:
         forms = {re.sub(r"[\da-f-]{16,}|\d+", "\0", str(value)[:100]) for value in self.counts}
         return forms if 3 * len(forms) <= self.variety else set()
 
+    def kinship(self, other: "Column") -> float:
+        """From 0 to 1, how plainly two columns draw on one set of ids."""
+        shared = len(self.counts.keys() & other.counts.keys())
+        overlap = shared / max(self.variety + other.variety - shared, 2)
+        # A sample of a large graph meets few ids twice, but both columns range alike.
+        least, most = sorted((self.variety, other.variety))
+        if least < 4 or most > 3 * least or self.kind != other.kind:
+            return overlap
+        if not self.is_numeric:
+            return max(overlap, 0.7 * bool(self.patterns & other.patterns), 0.3 * (shared >= 5))
+        span = max(self.high, other.high) - min(self.low, other.low)
+        offset = max(abs(self.low - other.low), abs(self.high - other.high))
+        return max(overlap, 0.7 * (offset <= span * min(max(0.1, 2 / least), 0.3)))
 
-KIN = 0.3  # the least kinship that counts
+    def coincidences(self, other: "Column") -> tuple[int, float]:
+        """How many rows have one value in both columns, and how many would by chance.
 
-
-def kinship(a: Column, b: Column) -> float:
-    """From 0 to 1, how plainly two columns draw on one set of ids."""
-    shared = len(a.counts.keys() & b.counts.keys())
-    overlap = shared / max(a.variety + b.variety - shared, 2)
-    # A sample of a large graph meets few ids twice, but both columns range alike.
-    least, most = sorted((a.variety, b.variety))
-    if least < 4 or most > 3 * least or a.kind != b.kind:
-        return overlap
-    if not a.is_numeric:
-        return max(overlap, 0.7 * bool(a.patterns & b.patterns), 0.3 * (shared >= 5))
-    slack = (max(a.high, b.high) - min(a.low, b.low)) * min(max(0.1, 2 / least), 0.3)
-    return max(overlap, 0.7 * (abs(a.low - b.low) <= slack and abs(a.high - b.high) <= slack))
-
-
-def coincidences(a: Column, b: Column) -> tuple[int, float]:
-    """How many rows have one value in both columns, and how many would by chance.
-
-    Few edges are loops, but a weight does not avoid the number of its own end.
-    """
-    seen = sum(x == y and x is not None for x, y in zip(a.cells, b.cells, strict=True))
-    chance = sum(count * b.counts[value] for value, count in a.counts.items())
-    return seen, chance / max(len(a.cells), 1)
+        Few edges are loops, but a weight does not avoid the number of its own end.
+        """
+        seen = sum(x == y and x is not None for x, y in zip(self.cells, other.cells, strict=True))
+        chance = sum(count * other.counts[value] for value, count in self.counts.items())
+        return seen, chance / max(len(self.cells), 1)

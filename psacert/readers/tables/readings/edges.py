@@ -7,16 +7,7 @@ from psacert.readers.request import Request
 from psacert.readers.scanning.lines import is_number
 from psacert.readers.tables import names
 from psacert.readers.tables.readings.reading import Ends, Reading, Support, of_columns
-from psacert.readers.tables.samples import (
-    KIN,
-    Column,
-    Sample,
-    are_times,
-    coincidences,
-    column,
-    counts_rows,
-    kinship,
-)  # fmt: skip
+from psacert.readers.tables.samples import KIN, Column, Sample, are_times, column, counts_rows
 
 Columns = dict[int, Column]
 
@@ -61,14 +52,14 @@ def _named(sample: Sample, ends: Ends, others: list[int]) -> list[Reading]:
 
 def _is_span(sample: Sample, ends: Ends, others: list[int]) -> bool:
     """Whether columns named as from and to, or x1 and x2, hold times or places, and others ids."""
-    named, found = ([Column.at(sample.spread, index) for index in each] for each in (ends, others))
+    named, found = ([sample.at(index) for index in each] for each in (ends, others))
     header = [name.lower() for name in sample.header or ()]
     are_years = all(each.is_numeric and 1800 <= each.low <= each.high <= 2100 for each in named)
     are_places = header[ends[0]] in ("x1", "x0") and ("y1" in header or "y0" in header)
     are_ids = all(each.could_be_ids for each in named) and not are_years and not are_places
     if are_ids or not all(each.could_be_ids for each in found):
         return False
-    return any(each.kind == "dates" for each in named) or kinship(*found) >= KIN
+    return any(each.kind == "dates" for each in named) or Column.kinship(*found) >= KIN
 
 
 def by_values(sample: Sample, order: list[int], last: Sequence[int]) -> Reading | None:
@@ -76,11 +67,11 @@ def by_values(sample: Sample, order: list[int], last: Sequence[int]) -> Reading 
     header, rows = sample.header or (), sample.spread
     if not rows or max(len(header), *map(len, rows)) < 3:
         return None
-    columns = {index: Column.at(rows, index) for index in order[:_WIDEST]}
+    columns = {index: sample.at(index) for index in order[:_WIDEST]}
     first, second, *others = columns.values()
     if first.kind != second.kind:  # as in id, name, parent
         ids = (i for i, each in enumerate(header[:_WIDEST]) if names.plain(each) == "id")
-        columns |= {index: Column.at(rows, index) for index in ids}
+        columns |= {index: sample.at(index) for index in ids}
     strength = _strength(first, second, is_first=True)
     if rival := _more_akin(columns, strength) or _more_like_ids(columns, strength, last):
         return rival
@@ -95,9 +86,9 @@ def by_values(sample: Sample, order: list[int], last: Sequence[int]) -> Reading 
 
 def akin(sample: Sample, order: list[int]) -> list[Reading]:
     """Each pair of columns that draw on one set of ids, the codes before the names."""
-    columns = [(index, Column.at(sample.spread, index)) for index in order[:_WIDEST]]
+    columns = [(index, sample.at(index)) for index in order[:_WIDEST]]
     columns.sort(key=lambda each: not each[1].is_numeric)
-    pairs = [(i, j) for (i, x), (j, y) in combinations(columns, 2) if kinship(x, y) >= KIN]
+    pairs = [(i, j) for (i, x), (j, y) in combinations(columns, 2) if x.kinship(y) >= KIN]
     return [of_columns(pair, Support.LIKELY) for pair in pairs[:3] if len(order) > 2]
 
 
@@ -108,7 +99,7 @@ def _more_akin(columns: Columns, strength: float) -> Reading | None:
         (min(i, j), max(i, j)): _strength(x, y)
         for (i, x), (j, y) in combinations(usable, 2)
         if (i, j) != (a, b)
-        and kinship(x, y) >= (KIN if len(first.cells) > 7 else 0.5)
+        and x.kinship(y) >= (KIN if len(first.cells) > 7 else 0.5)
         # Two ratings from 1 to 5 are of one kind too.
         and not (_by_chance(x, y) and 2 * x.variety < min(first.variety, second.variety))
     }
@@ -147,13 +138,13 @@ def _is_sparse(few: Column, many: Column) -> bool:
 
 
 def _by_chance(a: Column, b: Column) -> bool:
-    seen, chance = coincidences(a, b)
+    seen, chance = a.coincidences(b)
     return seen > chance / 3
 
 
 def _avoids_loops(x: Column, y: Column, first: Column, second: Column) -> bool:
     """Whether x and y never agree, as chance would have them and as the first two columns do."""
-    seen, chance = coincidences(x, y)
+    seen, chance = x.coincidences(y)
     if seen or chance < 1:
         return False
     # A clock that counts from 0 runs through the ids' range, but does not keep to it.
@@ -163,7 +154,7 @@ def _avoids_loops(x: Column, y: Column, first: Column, second: Column) -> bool:
 
 def _strength(a: Column, b: Column, *, is_first: bool = False) -> float:
     """Kinship, less if the pair would make as many loops as unrelated columns do."""
-    kin = kinship(a, b)
+    kin = a.kinship(b)
     if is_first and a.kind == b.kind == "numbers" and not (a.is_ticking or b.is_ticking):
         # The top of a sorted list has only the lowest ids in one column. A bipartite graph may
         # number one side after the other.

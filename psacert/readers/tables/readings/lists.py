@@ -1,24 +1,13 @@
 """Rows of several ids: a vertex and its neighbors, a group, or an element and its nodes."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import Any
 
 from psacert.readers.formats import typed
 from psacert.readers.request import Request
-from psacert.readers.scanning.lines import Row
 from psacert.readers.tables.readings.reading import Reading, Support
-from psacert.readers.tables.samples import (
-    KIN,
-    MOST_COLUMNS,
-    Column,
-    Sample,
-    coincidences,
-    kinship,
-    value_of,
-)  # fmt: skip
+from psacert.readers.tables.samples import KIN, MOST_COLUMNS, Column, Sample, value_of
 
 _WIDEST = 40  # columns that are looked at
 _ELEMENT = re.compile(r"el|cell|face|tri|quad|tet|hex", re.IGNORECASE)
@@ -30,23 +19,19 @@ def readings(sample: Sample, request: Request) -> list[Reading]:
     style = None if request.delimiter else typed.style_of(sample.text or b"")
     if style and style.is_telling:
         support = Support.PLAIN if style.is_marked else Support.LIKELY
+        found = [Reading({"format": "adjlist"}, support, _ADJLIST)]
         shared = Reading({"format": "adjlist", "project": "columns"}, Support.MAYBE)
-        return [
-            Reading({"format": "adjlist"}, support, _ADJLIST),
-            *[shared] * (style.closure < KIN),
-        ]
+        return [*found, shared] if style.closure < KIN else found
     if typed.has_packed_lists(sample.top):
         return [Reading({"format": "adjlist"}, Support.MAYBE, "it looks like lists in one cell")]
     if len(rows) < 2 or set(map(len, rows)) == {2}:
         return []
-    cells = [[value_of(field) for field in row[:_WIDEST]] for row in rows]
-    filled = [[value for value in row if value is not None] for row in cells]
+    filled = [[cell for cell in map(value_of, row[:_WIDEST]) if cell is not None] for row in rows]
     if _is_sif(filled):
         return [Reading({"format": "sif"}, Support.MAYBE, "it looks like SIF")]
-    is_ragged = not sample.header and len(set(map(len, rows))) > 1
-    if not _are_lists(rows, cells, filled, is_ragged):
+    if not _are_lists(sample, filled):
         return []
-    heads, ids = Column.at(rows, 0), Column([value for row in cells[1:] for value in row])
+    heads, ids = sample.at(0), Column([value for row in filled[1:] for value in row])
     found = [
         Reading({"format": "groups"} | header, Support.MAYBE, "it looks like a group on each row"),
         Reading({"format": "adjlist"} | header, Support.MAYBE, _ADJLIST),
@@ -60,7 +45,7 @@ def readings(sample: Sample, request: Request) -> list[Reading]:
 
 def with_mesh(found: list[Reading], sample: Sample) -> list[Reading]:
     """A projection joins those rows of an element and its nodes that share a node."""
-    if not sample.spread or not Column.at(sample.spread, 0).is_key or len(nodes(sample, 0)) < 3:
+    if not sample.spread or not sample.at(0).is_key or len(nodes(sample, 0)) < 3:
         return found
     name = sample.header[0] if sample.header else ""
     mesh = Reading({"project": name or 1}, Support.MAYBE, "it looks like elements and their nodes")
@@ -70,13 +55,13 @@ def with_mesh(found: list[Reading], sample: Sample) -> list[Reading]:
 def nodes(sample: Sample, kept: int) -> list[int]:
     """The columns that hold an element's nodes: they are akin, and no row has one twice."""
     width = min(max(map(len, sample.spread)), _WIDEST)
-    columns = {i: Column.at(sample.spread, i) for i in range(width) if i != kept}
+    columns = {i: sample.at(i) for i in range(width) if i != kept}
     stems = [re.sub(r"\d+$", "0", name) for name in sample.header or ()]
     if series := [i for i in columns if stems[i:] and stems.count(stems[i]) > 1 and stems[i]]:
         return series if len({stems[i] for i in series}) == 1 and kept not in series else []
     found: set[int] = set()
     for (i, a), (j, b) in combinations(columns.items(), 2):
-        if a.could_be_ids and b.could_be_ids and kinship(a, b) >= KIN and not coincidences(a, b)[0]:
+        if a.could_be_ids and b.could_be_ids and a.kinship(b) >= KIN and not a.coincidences(b)[0]:
             found |= {i, j}
     return sorted(found) if len(found) > 2 or len(found) == width - 1 else []
 
@@ -90,11 +75,9 @@ def _is_sif(rows: list[list[Any]]) -> bool:
     return all(isinstance(relation, str) for relation in relations)
 
 
-def _are_lists(
-    rows: Sequence[Row], cells: list[list[Any]], filled: list[list[Any]], is_ragged: bool
-) -> bool:
+def _are_lists(sample: Sample, filled: list[list[Any]]) -> bool:
     """Whether the cells after the second hold ids of the same kind as the first two."""
-    widths = Counter(map(len, filled))
+    rows, widths = sample.spread, set(map(len, filled))
     early = Column([value for row in filled for value in row[:2]])
     later = Column([value for row in filled for value in row[2:]])
     if not later.values:
@@ -102,18 +85,18 @@ def _are_lists(
     is_mixed = len({isinstance(value, str) for value in later.counts}) > 1
     if not later.could_be_ids or later.kind != early.kind or is_mixed:
         return False
-    if is_ragged or len(widths) > (1 if max(widths) > MOST_COLUMNS else 2) or widths[1]:
+    is_ragged = not sample.header and len(set(map(len, rows))) > 1
+    if is_ragged or len(widths) > (1 if max(widths) > MOST_COLUMNS else 2) or 1 in widths:
         return True
-    columns = [Column([row[i] if row[i:] else None for row in cells]) for i in range(max(widths))]
+    columns = list(map(sample.at, range(max(widths))))
     ascend = later.is_numeric and all(a < b for row in filled for a, b in pairwise(row))
     if any(_is_apart(columns[i], columns[1 - i], columns[2], ascend) for i in (0, 1)):
         return False
     if not later.is_numeric:
         shared = len(later.counts.keys() & early.counts.keys())
-        return (shared > 1 and 4 * shared >= later.variety) or kinship(early, later) >= KIN
-    is_padded = any(
-        row[2:] and re.match(r"0\d+$", row[2]) and len(row[2]) == len(row[0]) for row in rows
-    )
+        return (shared > 1 and 4 * shared >= later.variety) or early.kinship(later) >= KIN
+    codes = (row[2] for row in rows if row[2:] and len(row[2]) == len(row[0]))
+    is_padded = any(re.fullmatch(r"0\d+", code) for code in codes)
     return is_padded or _range_alike(columns, early, later, min(widths), ascend)
 
 
@@ -121,20 +104,18 @@ def _range_alike(
     columns: list[Column], early: Column, later: Column, width: int, ascend: bool
 ) -> bool:
     """For numbers, which may be weights or times. Those do not avoid the ids of their own row."""
-    count, counted = (
-        len(columns[0].cells),
-        [coincidences(*two) for two in combinations(columns[:8], 2)],
-    )
+    count = len(columns[0].cells)
+    counted = [a.coincidences(b) for a, b in combinations(columns[:8], 2)]
     if counted[0][0] == count:  # a point is its own nearest neighbor
         del counted[0]
     seen, chance = map(sum, zip(*counted, strict=True))
     if seen > chance / 10:
         return False
-    akin, span = kinship(columns[1], columns[2]), early.high - early.low
+    akin, span = columns[1].kinship(columns[2]), early.high - early.low
     is_dense = later.high - early.low < 4 * (early.variety + later.variety)
     if count > 2 and ascend and (width > MOST_COLUMNS - is_dense or (count > 3 and akin >= 0.15)):
         return True
-    kin = max(kinship(early, later), akin if width > 3 else 0)
+    kin = max(early.kinship(later), akin if width > 3 else 0)
     if kin < KIN or not -0.15 * span <= later.high - early.high <= 0.3 * span + 1:
         return False
     return bool((chance >= 1.5 and count > 5) or width > 3 or later.high > 100 or later.low > 10)
@@ -142,7 +123,7 @@ def _range_alike(
 
 def _is_apart(odd: Column, a: Column, b: Column, ascend: bool) -> bool:
     """Whether two columns hold ids, and the odd one a time, a weight or a relation."""
-    if kinship(a, b) < KIN:
+    if a.kinship(b) < KIN:
         return False
     if not odd.is_numeric and odd.counts.keys().isdisjoint({*a.counts, *b.counts}):
         return len(a.counts.keys() & b.counts.keys()) > 1
@@ -150,7 +131,5 @@ def _is_apart(odd: Column, a: Column, b: Column, ascend: bool) -> bool:
         return odd.kind != b.kind or 3 * odd.variety <= b.variety
     slack = (b.high - b.low + 2) / (1 if ascend else 2)
     inside = sum(b.low - slack <= value <= b.high for value in odd.counts)
-    is_sparse = 3 * odd.variety <= b.variety and (
-        odd.variety <= 1 + (b.variety > 9) or not (odd.is_sorted or ascend)
-    )
-    return 2 * inside < odd.variety or is_sparse or odd.is_ticking
+    is_few = odd.variety <= 1 + (b.variety > 9) or not (odd.is_sorted or ascend)
+    return 2 * inside < odd.variety or (is_few and 3 * odd.variety <= b.variety) or odd.is_ticking

@@ -15,24 +15,20 @@ _WIDEST = 40  # columns that are looked at
 def readings(sample: Sample, request: Request) -> list[Reading]:
     """The first way to read it that works."""
     if all(len(row) > 3 and not row[-1] for row in sample.spread):  # a delimiter ends each row
-        top, spread = ([row[:-1] for row in rows] for rows in (sample.top, sample.spread))
-        sample = sample._replace(top=top, spread=spread)
+        sample = sample._replace(spread=[row[:-1] for row in sample.spread])
     is_sure = is_matrix(sample.header, sample.top)
     if not is_sure and not _is_dense(sample):
         return []
-    ways: list[tuple[str, dict[str, Any]]] = [
-        ("an adjacency matrix" if request.project is None else "a matrix", {}),
-        ("an adjacency matrix", {"header": True}),
-        ("a matrix of two kinds of thing", {"two_mode": True}),
-    ]
-    if not sample.header and len(set(sample.top[0])) < len(sample.top[0]):
-        del ways[1]
+    ways: dict[str, dict[str, Any]] = {"a matrix" if request.project else "an adjacency matrix": {}}
+    if len(set(sample.top[0])) == len(sample.top[0]):
+        ways["a matrix under its columns' numbers"] = {"header": True}
+    ways["a matrix of two kinds of thing"] = {"two_mode": True}
     support = Support.LIKELY if is_sure else Support.MAYBE
-    found = (
-        Reading({"format": "matrix"} | more, support, f"it looks like {what}")
-        for what, more in ways
-    )
-    return next(([each] for each in found if tried(each, sample, request)), [])
+    for what, flags in ways.items():
+        reading = Reading({"format": "matrix"} | flags, support, f"it looks like {what}")
+        if tried(reading, sample, request):
+            return [reading]
+    return []
 
 
 def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
@@ -58,12 +54,8 @@ def is_labeled(header: Row | None, rows: Sequence[Row]) -> bool:
     """Whether the rows start with the names of the columns."""
     names = [row[0] for row in rows]
     above = list((header or ())[1 - len(rows[0]) :])
-    in_any_order = (
-        len(set(names)) == len(names) > 2
-        and set(names) <= set(above)
-        and not any(map(is_number, names))
-    )
-    return bool(header) and (above[: len(rows)] == names or in_any_order)
+    are_words = len(set(names)) == len(names) > 2 and not any(map(is_number, names))
+    return above[: len(rows)] == names or (are_words and set(names) <= set(above))
 
 
 def _is_symmetric(square: Sequence[list[Any]]) -> bool:
@@ -75,7 +67,7 @@ def _is_dense(sample: Sample) -> bool:
     if len(sample.spread) < 2 or len(sample.spread[0]) < 3:
         return False
     cells = [[value_of(field) for field in row[:_WIDEST]] for row in sample.spread]
-    first, header = Column.at(sample.spread, 0), sample.header
+    first, header = sample.at(0), sample.header
     skip = int(first.is_key and (not first.is_numeric or bool(header and not header[0])))
     width = len(sample.spread[0]) - skip
     block = [[_FLAGS.get(value, value) for value in row[skip:]] for row in cells]
@@ -93,9 +85,5 @@ def _is_dense(sample: Sample) -> bool:
         return Column(values).kind == "fractions" and width > 2
     empty = sum(not any(pair) for pair in ends)
     zeros = [sum(not row[index] for row in block) for index in range(len(block[0]))]
-    return (
-        len(block) > 2
-        and (5 * empty >= len(block) or width > MOST_COLUMNS)
-        and 4 * min(zeros[:2]) >= len(block)
-        and 3 * sum(zeros) >= len(values)
-    )
+    is_sparse = 4 * min(zeros[:2]) >= len(block) > 2 and 3 * sum(zeros) >= len(values)
+    return is_sparse and (5 * empty >= len(block) or width > MOST_COLUMNS)

@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 
     def __str__(self) -> str:
         edges = ", ".join(f"{u[:20]}–{v[:20]}" for u, v in self.edges[:2])
-        more = ", …" + f" ({self.m:,} edges)" * (self.m > 2) if len(self.edges) > 2 else ""
+        more = f", … ({self.m:,} edges)" if self.m > 2 else ", …" if self.edges[2:] else ""
         return f"{flags(**self.flags)} reads {edges or 'no edge'}{more}"
 
 
