@@ -17,10 +17,10 @@ _KINDS = {
     "--zones": {"zones": True},
     **{f"--spare {spare}": {"spare": spare} for spare in (0, 1, 3)},
 }
-_SENT = {
-    "--zones --palette min": {"zones": True},
-    "--spare 1 --palette min": {"spare": 1},
-    "--spare 3 --palette min": {"spare": 3},
+_SENT = {  # how a file is made, and the receiver's palette
+    "a stored coloring, with twins": ({"zones": True}, "min"),
+    "a spare of 1 alone": ({"spare": 1}, None),
+    "a spare of 1, with twins": ({"spare": 1}, "min"),
 }
 _LOST, _NEW = (1, 3), (100, 1000, 10_000)
 _COLORS = ("#0072B2", "#E69F00", "#009E73")
@@ -33,23 +33,26 @@ def curve(graph: psacert.Graph, palettes: list[int], choices: dict) -> dict[int,
     return {each: measure(graph, palette=each, **choices)[0] for each in tried}
 
 
-def survival(graph: psacert.Graph, data: bytes) -> dict[str, int]:
-    """The colors that it takes after each change, at worst in ten tries."""
-    certificate = psacert.loads(data)
-    before, labels = psacert.decode(certificate), np.array(graph.labels.tolist(), object)
-    used, found = np.unique(before.array), {"none": [certificate.palette]}
+def survival(graph: psacert.Graph, choices: dict, palette: str | None) -> tuple[int, dict]:
+    """The bytes; and the palette after each change, at worst in ten tries, or 0 if one is stuck."""
+    data = psacert.encode(graph, palette="min", seed=1, **choices)
+    certificate, labels = psacert.loads(data), np.array(graph.labels.tolist(), object)
+    before, found = psacert.decode(certificate), {"no change": certificate.palette}
     for seed in range(10):
-        rng = np.random.default_rng(seed)
+        rng, used = np.random.default_rng(seed), np.unique(before.array)
         changes = {
-            **{f"{k} withdrawn": {"withdraw": rng.permutation(used)[:k].tolist()} for k in _LOST},
-            **{
-                f"{k:,} new edges": {"add_edges": rng.choice(labels, (k, 2)).tolist()} for k in _NEW
-            },
+            f"{k} withdrawn": {"withdraw": rng.permutation(used)[:k].tolist()} for k in _LOST
         }
+        for k in _NEW:
+            changes[f"{k:,} new edges"] = {"add_edges": rng.choice(labels, (k, 2)).tolist()}
         for name, change in changes.items():
-            after = psacert.decode(certificate, keep=before, palette="min", **change)
-            found.setdefault(name, []).append(max(certificate.palette, int(after.array.max()) + 1))
-    return {name: max(counts) for name, counts in found.items()}
+            try:
+                if found.setdefault(name, certificate.palette):
+                    after = psacert.decode(certificate, keep=before, palette=palette, **change)
+                    found[name] = max(found[name], int(after.array.max()) + 1)
+            except psacert.RecoveryError:
+                found[name] = 0
+    return len(data), found
 
 
 def draw(graph: psacert.Graph, found: dict[str, tuple[int, dict[str, int]]], path: str) -> None:
@@ -61,7 +64,7 @@ def draw(graph: psacert.Graph, found: dict[str, tuple[int, dict[str, int]]], pat
         bars = axes.bar(
             places, list(counts.values()), 0.8 / len(found), color=_COLORS[index], label=label
         )
-        axes.bar_label(bars, fontsize="small")
+        axes.bar_label(bars, [count or "stuck" for count in counts.values()], fontsize="x-small")
     axes.set_xticks(range(len(counts)), [name.replace(" ", "\n", 1) for name in counts])
     axes.set(xlabel="change", ylabel="colors needed in all")
     axes.set_title(f"Colors to survive a change: n = {graph.n:,}, m = {graph.m:,}")
@@ -84,11 +87,11 @@ def main() -> None:
         for name, sizes in curves.items()
     ]
     print(table(("Bytes (Q)", "`min`", *map(str, shown), "default"), rows))
-    files = {
-        name: psacert.encode(graph, palette="min", seed=1, **each) for name, each in _SENT.items()
-    }
-    found = {name: (len(data), survival(graph, data)) for name, data in files.items()}
-    rows = [(f"`{name}`", f"{size:,}", *counts.values()) for name, (size, counts) in found.items()]
+    found = {name: survival(graph, *each) for name, each in _SENT.items()}
+    rows = [
+        (name, f"{size:,}", *(count or "stuck" for count in counts.values()))
+        for name, (size, counts) in found.items()
+    ]
     print(table(("Colors in all", "bytes", *next(iter(found.values()))[1]), rows))
     if sys.argv[2:]:
         draw(graph, found, sys.argv[2])

@@ -12,10 +12,10 @@ from psacert.errors import ColoringError, OptionError, option
 from psacert.model.coloring import ColorSource, Rows
 from psacert.model.labels import Labels
 from psacert.model.palette import Name, Names
+from psacert.readers.labeled import names as named
 from psacert.readers.labeled import rows, values
 from psacert.readers.labeled.rows import Labeled
 from psacert.readers.labeled.values import Kind
-from psacert.readers.sources.source import Source
 from psacert.runtime import files
 from psacert.runtime.arrays import I64, U32
 
@@ -37,24 +37,12 @@ def names_of(
             raise OptionError(f"{option('colors', given)} is no file, nor names with commas{count}")
         return Names([name.strip() for name in given.split(",")])
     if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
-        return Names(_names_in(given, encoding))
+        return Names(named.read(given, encoding))
     if not isinstance(given, Iterable):
         raise OptionError(
             f"{option('colors')} takes names; a number of colors is {option('palette')}"
         )
     return Names([name.item() if isinstance(name, np.generic) else name for name in given])
-
-
-def _names_in(path: files.File, encoding: str | None) -> list[str]:
-    with files.opened(path) as (file, name):
-        source = Source(file, name, encoding)
-        try:
-            lines = b"".join(source.chunks()).decode().splitlines()
-        except UnicodeDecodeError:
-            raise ColoringError(f"{name} is not UTF-8 text; give {option('encoding')}") from None
-    lines = [line.strip() for line in lines if line.strip() and not line.startswith("# ")]
-    names = lines[0].split(",") if len(lines) == 1 else [line.rstrip(",;") for line in lines]
-    return [name.strip().removeprefix('"').removesuffix('"') for name in names]
 
 
 class Sides:

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -48,14 +50,16 @@ def beyond_lists(
     if wishes.keep is None and not has_new:
         with suppress(RecoveryError):
             return greedy.recover(certificate, wishes)
+    start = _start(certificate, wishes)
     try:
-        start = _start(certificate, wishes)
         return twins.recover(certificate, wishes, start, fewest=fewest, names=names)
-    except RecoveryError:
+    except twins.TooFewError as error:
         if solver and not has_new:
             with suppress(RecoveryError):
                 return listed.recover(certificate, wishes, solver)
-        raise
+        told = RecoveryError(f"{error}; {_advice(certificate, wishes, names)}")
+        told.vertices = error.vertices
+        raise told from None
 
 
 def _start(certificate: Certificate, wishes: Wishes) -> U32:
@@ -78,12 +82,18 @@ def _start(certificate: Certificate, wishes: Wishes) -> U32:
 
 
 def _advice(certificate: Certificate, wishes: Wishes, names: Names | None) -> str:
+    """A palette that has been tried."""
+    start = _start(certificate, wishes)
+    recover = partial(twins.recover, certificate, start=start, names=names)
     try:
-        colors = beyond_lists(certificate, wishes._replace(limit=None), None, names, True)
+        colors = recover(wishes._replace(limit=None), fewest=True)
     except NoColoringError as error:
         return f"no palette can help, since {str(error).partition(': ')[2]}"
-    needed = int(colors.max()) + 1
+    for needed in count(max(int(colors.max()), wishes.limit or 0) + 1):
+        with suppress(twins.TooFewError):
+            recover(wishes._replace(limit=needed), fewest=False)
+            break
     if names and needed > names.count:
-        more = f", with {needed - names.count:,} more names in {option('colors')}"
+        more = f", with {needed - names.count:,} more in {option('colors')}"
         return f"{option('palette', needed)} would do{more}"
     return f"{option('palette', needed)} would do, by letting vertices take idle colors"

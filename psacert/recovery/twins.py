@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from psacert.errors import RecoveryError, option
+from psacert.errors import RecoveryError
 from psacert.model.certificate import Certificate
 from psacert.model.coloring import NONE, Rows
 from psacert.model.graph import of_pairs
@@ -25,6 +25,10 @@ from psacert.search.problem import Effort, Problem
 
 _TRIAL = 0.01  # of the default effort, for each try at doing without one twin
 _MOST_FAILURES = 100
+
+
+class TooFewError(RecoveryError):
+    """A larger palette would do."""
 
 
 def recover(
@@ -63,12 +67,8 @@ def recover(
         spare = part.numbering.outward(part.spare)
         within = part.spare[spare < (wishes.limit or NONE)]
         search.close(keep=within[:0] if fewest else within)
-        if len(over := np.setdiff1d(search.opened, within)):
-            needed = int(part.numbering.outward(over).max()) + 1
-            if not search.do_without(over):
-                raise _too_few(
-                    certificate, part.vertices[np.isin(search.colors, over)], wishes, needed
-                )
+        if len(over := np.setdiff1d(search.opened, within)) and not search.do_without(over):
+            raise _too_few(certificate, part.vertices[np.isin(search.colors, over)], wishes)
         return part.outward(moves.shortened(search.problem, search.colors, home, effort))
 
 
@@ -154,10 +154,10 @@ def _presets(certificate: Certificate, wishes: Wishes, names: Names | None) -> R
     return rows
 
 
-def _too_few(certificate: Certificate, left: U32, wishes: Wishes, needed: int) -> RecoveryError:
-    error = RecoveryError(
+def _too_few(certificate: Certificate, left: U32, wishes: Wishes) -> TooFewError:
+    error = TooFewError(
         f"recovery is stuck at vertex {certificate.labels.show(left[0])}: no idle color is left "
-        f"among the {wishes.limit:,}; {option('palette', needed)} would do"
+        f"among the {wishes.limit:,}"
     )
     error.vertices = [certificate.labels[vertex] for vertex in left.tolist()]
     return error

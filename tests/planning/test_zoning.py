@@ -166,7 +166,8 @@ def test_snap_sizes(snap, name, palette, spare, most):
 def holds_its_own(graph):
     colors, stored = peers.stored(graph)
     assert psacert.plan(graph, zones=True, effort=0.1, palette="min").palette <= colors
-    zoned, best = (len(psacert.encode(graph, seed=1, **{key: True})) for key in ("zones", "best"))
+    zoned = len(psacert.encode(graph, seed=1, zones=True, effort=0.1))
+    best = len(psacert.encode(graph, seed=1, best=True))
     assert zoned <= 1.05 * min(best, stored) + 40
 
 

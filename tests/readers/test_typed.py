@@ -196,3 +196,81 @@ def test_a_groupby_and_a_hive_folder(here):
     frame.to_parquet("hive", partition_cols=["p"])
     [warning] = psacert.read_graph("hive").reading["warnings"]
     assert "more files" in warning
+
+
+@pytest.mark.parametrize("text", ["a: b, c\rb: a\rc: a\r", "a:\xa0b,\xa0c\nb:\xa0a\nc:\xa0a\n"])
+def test_old_line_ends_and_copied_spaces(text):
+    assert attempt(text.encode()) == (content_of(["ab", "ac"]), "")
+
+
+def test_numbers_in_side_files():
+    assert psacert.color([(1, 2)], preset=io.BytesIO(b"1 3.0e+00\n"))[1] == 3
+    with pytest.raises(psacert.ColoringError, match=r"'1\.200' may group thousands"):
+        psacert.color([(1, 2)], capacity=9, weights=io.BytesIO(b"1;2,5\n2;1.200\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A: B and C\nB: A and C\nC: A, B, and D\nD: C\nE:\n",
+        "Neighbors:\nA: B, C  # coast\nB: A, C\nC: A,\n   B, D\nD: C\nE: (none)\n",
+        "A: B, C;\nB: A, C;\nC: A, B, D;\nD: C;\nE: N/A;\n",
+        "A,2,B,C\nB,2,A,C\nC,3,A,B,D\nD,1,C\nE,0\n",
+        ",A,B,C,D,E\nA,-,x,x,,\nB,x,-,x,,\nC,x,x,-,x,\nD,,,x,-,\nE,,,,,-\n",
+        "A: 0 1 1 0 0\nB: 1 0 1 0 0\nC: 1 1 0 1 0\nD: 0 0 1 0 0\nE: 0 0 0 0 0\n",
+        "Name|Id|Neighbor Name|Neighbor Id\n"
+        + "".join(f"{u}, AL|{u}|{v}, AL|{v}\n" for u, v in ["AB", "AC", "BC", "CD", "EE"]),
+    ],
+)
+def test_other_ways_to_type_one_map(text):
+    assert_reachable(text.encode(), content_of(["AB", "AC", "BC", "CD"], "E"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 1 1;\n1 0 0;\n1 0 0;\n",
+        "{0, 1, 1},\n{1, 0, 0},\n{1, 0, 0}\n",
+        "Adjacency matrix\n0 1 1\n1 0 0\n1 0 0\n",
+        "no yes yes\nyes no no\nyes no no\n",
+    ],
+)
+def test_other_ways_to_type_one_matrix(text):
+    assert_reachable(text.encode(), content_of([(1, 2), (1, 3)]))
+
+
+@pytest.mark.parametrize("header", ["", "source\ttarget\n"])
+def test_colons_in_names_make_no_list(header):
+    edges = [("Room: A", "Room: C"), ("Room: B", "Room: C")]
+    text = header + "".join(f"{u}\t{v}\n" for u, v in edges)
+    assert attempt(text.encode()) == (content_of(edges), "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "b,Mon\na,Mon,Tue\n", "exam,no1,no2\na,Mon,Tue\nb,Mon,\n", "b,Mon\na,Tue,b,Wed\n",
+        'a,"Mon,Tue"\nb,Mon\n', "a Mon Tue\nb,Mon\n", "aa,Tues\nb,Wed\n", "b Mon\na Mon Tue\n",
+    ],
+)  # fmt: skip
+def test_no_wish_of_a_side_file_is_dropped(text):
+    with pytest.raises(psacert.ColoringError, match=r"line \d"):
+        psacert.color([("a", "b")], colors="Mon,Tue,Wed", avoid=io.BytesIO(text.encode()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "slot\nMon\nTue\n",
+        "Exam slots\n\nMon\nTue\n",
+        "sep=;\nslot;seats\nMon;3\nTue;4\n",
+        "Mon, Tue\n",
+    ],
+)
+def test_a_file_of_names(text):
+    assert psacert.color([(1, 2)], colors=io.BytesIO(text.encode())).names == ("Mon", "Tue")
+
+
+def test_a_short_list_of_new_edges_is_doubted():
+    with pytest.warns(psacert.GraphWarning, match='format="adjlist" reads z–a, z–b'):
+        psacert.decode(psacert.encode([("a", "b")]), add_edges=io.BytesIO(b"z,a,b\n"), palette=8)

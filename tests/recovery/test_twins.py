@@ -1,4 +1,5 @@
 import random
+import re
 from collections import Counter
 
 import networkx as nx
@@ -108,3 +109,14 @@ def test_a_preset_vertex_never_moves():
 
 def test_colors_stay_idle_unless_they_save_much(snap):
     assert psacert.decode(psacert.encode(snap["enron"], zones=True, palette=48)).colors_used <= 24
+
+
+def test_the_palette_that_is_advised_has_been_tried():
+    certificate = psacert.encode([(0, 1), (1, 2)], zones=True, seed=1)
+    change = {"keep": psacert.decode(certificate), "add_edges": [(1, 9)], "withdraw": 1}
+    with pytest.raises(psacert.RecoveryError, match="would do") as caught:
+        psacert.decode(certificate, palette=2, **change)
+    needed = int(re.search(r"palette=(\d+)", str(caught.value))[1])
+    assert psacert.decode(certificate, palette=needed, **change).array.max() < needed
+    with pytest.raises(psacert.RecoveryError, match="more in colors="):
+        psacert.decode(certificate, colors=[1, 6, 11], withdraw=[1, 6], palette="min")

@@ -11,7 +11,7 @@ from psacert.readers.formats import typed
 from psacert.readers.request import WHITESPACE, Notes, Request
 from psacert.readers.scanning import cells, lines
 from psacert.readers.scanning.cells import Cells
-from psacert.readers.scanning.lines import Record, Top
+from psacert.readers.scanning.lines import Record, Row, Top
 from psacert.readers.sides import Mode, Sides, matrix_mode
 from psacert.readers.sources.source import Source, readable
 from psacert.runtime.texts import Interner, Texts
@@ -35,7 +35,9 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     reader = cells.Reader(source, request, top, header)
     lists = _Lists(Sides(collector, matrix_mode(request)), source.name)
     is_packed = typed.has_packed_lists([each.fields for each in top.records if each.line != header])
+    has_sizes = _has_sizes([each.fields for each in top.records if each.line != header])
     for block in reader:
+        block = _unsized(block.filled(), source.name) if has_sizes else block
         lists.add(_unpacked(block) if is_packed else block, top.delimiter)
     notes = reader.notes(*lists.sides.mode.remarks)
     warnings = [
@@ -115,15 +117,36 @@ class _Lists:
         is_own = self._heads.add(Texts.of(named)) < count
         strays = [name for name, own in zip(named, is_own, strict=True) if not own]
         # A mark that is left in an id shows that the row was cut in the wrong places.
-        marked = [name for name in strays if re.search(rb"[,;|\[\]{}]|[:.]$|^[-=>]+$", name)]
+        marked = [
+            name
+            for name in strays
+            if re.search(rb"[,;|\[\]{}]| #|[:.]$|^[-=>]+$|(?:^| )and(?: |$)", name)
+        ]
         is_foreign = self._rows > 2 and not is_cut and 4 * is_own.sum() < len(named)
-        if is_foreign or 5 * len(marked) > len(named):
+        if is_foreign or (marked and not is_cut):
             return [
                 f"{len(strays):,} of the first {len(named):,} neighbors have no row of their own, "
                 f"such as {readable((marked or strays)[0])!r:.60}; check the first edges, and give "
                 f"{option('two_mode', False)} if they are right"
             ]
         return first.idle_doubts()
+
+
+def _has_sizes(rows: list[Row]) -> bool:
+    """Whether each vertex is followed by its number of neighbors, and by no accident."""
+    rows = [list(filter(None, row)) for row in rows]
+    if len(rows) < 3 or any(row[1:2] != [str(len(row) - 2)] for row in rows):
+        return False
+    return len(set(map(len, rows))) > 1 or not rows[0][0].isdecimal()
+
+
+def _unsized(block: Cells, name: str) -> Cells:
+    sizes = block.starts + np.minimum(block.widths - 1, 1)
+    for row, size in enumerate(block.texts.take(sizes).tolist()):
+        if size != b"%d" % (block.widths[row] - 2):
+            raise block.error(name, row, "unlike the rows above, it does not count its neighbors")
+    kept = np.delete(np.arange(len(block.texts)), sizes)
+    return Cells(block.texts.take(kept), block.widths - 1, block.lines)
 
 
 def _unpacked(block: Cells) -> Cells:

@@ -1,5 +1,7 @@
 """A dense matrix as text, with or without names along its sides. A nonzero entry is an edge."""
 
+import re
+
 import numpy as np
 
 from psacert.errors import GraphError, flags, option
@@ -19,7 +21,7 @@ from psacert.runtime.texts import Texts
 
 OPTIONS = ("delimiter", "header", "comments", "two_mode", "project")
 
-_WORDS = {b"false": 0, b"no": 0, b"-": 0, b".": 0, b"true": 1, b"yes": 1, b"x": 1}
+_WORDS = {word.encode(): value for word, value in matrices.WORDS.items()}
 
 
 def recognizes(source: Source, first: bytes) -> bool:
@@ -38,6 +40,7 @@ def is_labeled(source: Source, request: Request) -> bool:
 
 
 def read(source: Source, request: Request, collector: Collector) -> Notes:
+    _drop_punctuation(source, request)
     top, padding = _trimmed(lines.top_of(source, request))
     rows = [record.fields for record in top.records]
     if not rows:
@@ -105,6 +108,16 @@ def read(source: Source, request: Request, collector: Collector) -> Notes:
     return notes
 
 
+def _drop_punctuation(source: Source, request: Request) -> None:
+    """As in `{0, 1, 1},` or `0 1 1;` or `WA: 0 1 1`."""
+    last = source.peek(1 << 16).strip().splitlines()[-3:-1]
+    if not request.delimiter and any(
+        re.search(rb"^\s*[\[{]|^[^,;]* \d;\s*$|^\w+:\s", each) for each in last
+    ):
+        marks = re.compile(rb"(?m)^[ \t]*[\[{]+|(?:[\]}]+[,;]?|;)[ \t]*(?=\r?$)|(?<=\w):(?=\s)")
+        source.rewrite(lambda block: marks.sub(b"", block))
+
+
 def _trimmed(top: lines.Top) -> tuple[lines.Top, bool]:
     """Without a title, counts, or a delimiter that ends each row; and whether it has that."""
     records = list(top.records)
@@ -115,6 +128,12 @@ def _trimmed(top: lines.Top) -> tuple[lines.Top, bool]:
         and any(records[1].fields[1:])
     ):
         top = top._replace(hint=records.pop(0).line)
+    starts = [each.fields[0] for each in records[1:]]
+    is_narrow = len(records) > 2 and len(records[0].fields) != len(records[1].fields)
+    if is_narrow and len(set(starts)) < len(starts) and not any(map(_is_entry, records[0].fields)):
+        top = top._replace(
+            hint=records.pop(0).line
+        )  # a title, since no names stand beside the rows
     if len(records) > 2 and (counts := records[0].counts):
         width = len(list(filter(None, records[1].fields)))
         if (

@@ -1,12 +1,13 @@
-"""Lists as people type them: `A: B, C.`, `A -> B C`, `1 [2, 3]`, or the neighbors in one cell."""
+"""Rows as people type them: `A: B, C.`, `A -> B C`, `1 [2, 3]`, or the neighbors in one cell."""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from psacert.errors import GraphError
 from psacert.readers.request import WHITESPACE, Request
 from psacert.readers.scanning.lines import Row, Top, is_number, top_of
-from psacert.readers.sources.source import Line, Source
+from psacert.readers.sources.source import Line, Source, readable
 
 # What may follow the vertex. The first can hardly be anything else.
 _MARKS = (
@@ -20,7 +21,10 @@ _MARKS = (
 _VERTEX = rb""""[^"\r\n]*"|'[^'\r\n]*'|[^\s,;"{(\[#%][^,;\t"{\[\r\n]{0,200}?"""
 _HEAD = rb"(?m)^[ \t{]*(%s)[ ]*(?:%s)[ \t]*"
 _NEIGHBORS = re.compile(r"(?i).*(?:neighbou?r|adjacen|border|friends|targets|conflicts).*")
-_NOTHING = re.compile(rb"(?mi)(?<=\0)(?:none|-|\xe2\x80[\x93\x94]|set\(\))[ \t]*$")
+_NOTHING = re.compile(
+    rb"(?mi)(?<=\0)\(?(?:none|nil|n/a|no neighbou?rs?|-|\xe2\x80[\x93\x94]|set\(\))\)?\.?[ \t]*$"
+)
+_AND = re.compile(rb"(?m)^([^\0\n]*\0.*?),? (?:and|&) ")
 _SAMPLE = 1 << 16
 
 
@@ -36,13 +40,27 @@ class Style(NamedTuple):
     head: re.Pattern[bytes]
     separator: bytes
     ends_in_periods: bool
+    has_and: bool  # before the last neighbor
     closure: float = 0
     is_marked: bool = False
     is_telling: bool = False
 
     def plain(self, block: bytes) -> bytes:
         """With nothing but the separator between the ids of a row."""
-        block = self.head.sub(lambda match: match[1] + b"\0", block.replace(b"\r\n", b"\n"))
+        if b"\r" in block:
+            block = re.sub(rb"\r{0,2}\n|\r", b"\n", block)
+        block = self.head.sub(lambda match: match[1] + b"\0", _spaced(block))
+        block = re.sub(
+            rb"(?m),[ \t]*\n[ \t]+(?=[^\0\n{} \t][^\0\n]*$)", b", ", block
+        )  # a wrapped row
+        block = re.sub(rb"[ \t]+# .*", b"", block)
+        if self.has_and:
+            block = _AND.sub(lambda match: match[1] + self.separator, block)
+        unmarked = rb"(?m)(?<=\n)[^\0\n#%%]{0,200}?%s *[^\0\n ][^\0\n]*$" % re.escape(
+            self.separator
+        )
+        if self.separator != b" " and (row := re.search(unmarked, block.lstrip())):
+            raise GraphError(f"the row {readable(row[0])!r:.60} lacks the mark after its vertex")
         closing = rb"[ \t,;.]+" if self.ends_in_periods else rb"[ \t,;]+"
         block = re.sub(rb"(?m)(?<![ \t,;])%s$" % closing, b"", block)
         block = _NOTHING.sub(b"", block)
@@ -52,6 +70,11 @@ class Style(NamedTuple):
         if self.separator == b" ":  # the vertex is one id, whatever is in it
             block = re.sub(rb'(?m)^([^"\n\0 ]* [^"\n\0]*)\0', rb'"\1" ', block)
         return re.sub(rb"\0| *-+> *", self.separator, block)
+
+
+def _spaced(text: bytes) -> bytes:
+    """Text that was copied from a page may have no-break spaces after its marks."""
+    return re.sub(rb"(?<=[:,;>])\xc2\xa0", b" ", text)
 
 
 def _unbracketed(match: re.Match[bytes]) -> bytes:
@@ -64,7 +87,7 @@ def _requoted(match: re.Match[bytes]) -> bytes:
 
 def style_of(data: bytes) -> Style | None:
     """None if no mark sets the vertex off from its neighbors."""
-    lines = [line.rstrip(b" ") for line in data[:_SAMPLE].splitlines()]
+    lines = [line.rstrip(b" ") for line in _spaced(data[:_SAMPLE]).splitlines()]
     lines = lines[:-1] if len(data) > _SAMPLE and len(lines) > 1 else lines
     lines = [
         line for line in lines if line.strip(b"{} \t")[:1] not in b"#%" and len(line) < _SAMPLE
@@ -93,10 +116,16 @@ def _styled(head: re.Pattern[bytes], rows: list[bytes], *, is_marked: bool) -> S
     has_periods = 2 * sum(row.endswith(b".") for row in rows) > len(rows)
     marks = [mark for mark in (b",", b";", b"|", b"\t") if any(mark in rest for rest in rests)]
     # Without any, the neighbors are either set off by spaces, or single and may hold spaces.
-    styles = [Style(head, mark, has_periods) for mark in marks or [b" ", b","]]
+    styles = [
+        Style(head, mark, has_periods, has_and)
+        for has_and in (False, True)
+        for mark in marks or [b" ", b","]
+    ]
     style, heads, longest = max(
         (_measured(each, rows) for each in styles), key=lambda each: each[0].closure
     )
+    if 2 * sum(b": " in rest for rest in rests) > len(rows):  # as in two titles with colons
+        return None
     if is_marked:
         return style._replace(is_marked=True, is_telling=True)
     is_delimiter = bool(re.match(rb"[^\t|;]*[\t|;]", head.match(rows[0])[0]))  # type: ignore[index]
@@ -121,6 +150,19 @@ def _measured(style: Style, rows: list[bytes]) -> tuple[Style, int, int]:
     heads, named = {row[0] for row in lists if row}, [cell for row in lists for cell in row[1:]]
     closure = sum(cell in heads for cell in named) / max(len(named), 1)
     return style._replace(closure=closure), len(heads), max(map(len, lists), default=1) - 1
+
+
+def entries(rows: Sequence[Row]) -> list[Row]:
+    """A matrix's rows without their brackets, or a delimiter that ends each."""
+    is_ended = all(len(row) > 3 and not row[-1] for row in rows)
+    return [
+        [cell.strip("[]{};") for cell in (row[:-1] if is_ended or _is_closed(row) else row)]
+        for row in rows
+    ]
+
+
+def _is_closed(row: Row) -> bool:
+    return len(row) > 1 and not row[-1] and row[-2].endswith(("]", "}"))
 
 
 def unpacked(cell: str) -> list[str]:
@@ -164,7 +206,7 @@ def header_of_lists(top: Top, request: Request) -> Line | None:
     first, *body = (list(filter(None, record.fields)) for record in top.records)
     below = {field.split(" #")[0] for row in body for field in row}
     is_words = bool(below) and all(map(is_number, below)) and not any(map(is_number, first))
-    is_named = len(first) == 2 and bool(_NEIGHBORS.fullmatch(first[1])) and first[1] not in below
+    is_named = len(first) <= 2 and bool(_NEIGHBORS.fullmatch(first[-1])) and first[-1] not in below
     return (
         top.records[0].line
         if request.header or is_words or is_named or _is_series(first, below)

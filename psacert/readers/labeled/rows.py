@@ -109,7 +109,7 @@ def _of_file(source: Source, lookup: Lookup, kind: Kind) -> Labeled:
     name = source.name
     if source.peek(6) == b"\x93NUMPY":
         return _matched([_npy(source)], name, lambda row: f"row {row + 1}", lookup, kind, False)
-    data = b"".join((_spelled(source) if source.is_binary else source).chunks())
+    data = b"".join((spelled(source) if source.is_binary else source).chunks())
     if data.lstrip()[:1] in (b"{", b"[") and data.rstrip()[-1:] in (b"}", b"]"):
         parts = [_json(data, name)]
         return _matched(parts, name, lambda row: f"entry {row + 1}", lookup, kind, False)
@@ -129,7 +129,7 @@ def _of_file(source: Source, lookup: Lookup, kind: Kind) -> Labeled:
         raise
 
 
-def _spelled(source: Source) -> Source:
+def spelled(source: Source) -> Source:
     from psacert.readers.formats import detection, excel, parquet
     from psacert.readers.scanning.spelled import Spelled
 
@@ -190,6 +190,9 @@ def _parsed(given: Column | list[object], kind: Kind, place: Callable[[int], str
                 where = place(int(np.argmax(codes == code)))
                 raise ColoringError(f"{where}{value!r:.60} is not a {kind.noun}: {error}") from None
             table[code] = kind.otherwise(value)
+    if (odd := kind.doubted(distinct)) is not None:
+        where = place(int(np.argmax(codes == list(distinct).index(odd))))
+        raise ColoringError(f"{where}the point in {odd!r} may group thousands; remove it if so")
     return table[codes]
 
 

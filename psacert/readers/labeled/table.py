@@ -61,20 +61,52 @@ class Table:
         layout = rows.Layout(
             reading.top.delimiter, (reading.label, reading.value), "", may_be_empty=(True, True)
         )
-        if not reading.above and reading.top.delimiter != WHITESPACE:
-            width = max((len(record.fields) for record in reading.top.records), default=2)
-            layout = layout._replace(width=width, widest=width)
+        width = max((len(record.fields) for record in reading.top.records), default=2)
+        layout = layout._replace(width=width, widest=width)
+        for record in self._half_read(reading):
+            raise self._no_row(record.line.number, record.line.text)
         skipped = reading.above[-1].line if reading.above else reading.top.hint
         parts: list[Array | Texts] = []
         blocks = self._source().blocks(skipped.end if skipped else 0)
         tally = rows.scan(blocks, layout, parts.append, self._name)
         if tally.fault:
             line = (skipped.number if skipped else 0) + tally.lines + 1
-            text = tally.fault.text[:200].splitlines()[0].decode(errors="replace")
-            raise ColoringError(
-                f"{self._name}, line {line}: {text!r:.60} is not a label and a {self._kind.noun}"
-            )
+            raise self._no_row(line, tally.fault.text[:200].splitlines()[0])
         return (halves(part) for part in parts if len(part))
+
+    def _no_row(self, line: int, text: bytes) -> ColoringError:
+        shown = text[:200].replace(STAND_IN, b" ").decode(errors="replace")
+        return ColoringError(
+            f"{self._name}, line {line}: {shown!r:.60} is not a label and a {self._kind.noun}"
+        )
+
+    def _half_read(self, reading: Reading) -> Iterator[Record]:
+        """Rows with a wish that this reading would drop: above the data, or in a further cell."""
+        if re.fullmatch(self._kind.headers, _name(reading, reading.value)):
+            return
+        for record in reading.above:
+            first, last = (
+                re.split(r"[\t,; ]", each.strip('"'))
+                for each in (record.fields[0], record.fields[-1])
+            )
+            is_like_a_value = any(self._kind.accepts(last[0][:size]) for size in range(3, 20))
+            is_like_a_value &= any(record.fields[:1]) and len(record.fields) > 1
+            if is_like_a_value or (
+                self._lookup.known({first[0]}) and any(map(self._kind.accepts, last))
+            ):
+                yield record
+        body = reading.top.records[len(reading.above) :]
+        for column in {*range(2, _WIDEST)} - {reading.label, reading.value}:
+            filled = [each for each in body if any(each.fields[column : column + 1])]
+            if len(filled) < len(body) and all(
+                "#" not in "".join(each.fields[1:]) for each in filled
+            ):
+                known = self._lookup.known({each.fields[column] for each in filled})
+                yield from (
+                    each
+                    for each in filled
+                    if each.fields[column] in known or self._kind.accepts(each.fields[column])
+                )
 
     def line_of(self, row: int) -> int:
         top, above = self._reading.top, self._reading.above

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from psacert.runtime.options import MAX_PALETTE
 
 WEIGHT_UNIT = 10**6  # weights are counted in millionths, rounded up
 
-_COLOR = re.compile(r"[-+]?\d{1,20}(?:\.0*)?")
+_COLOR = re.compile(r"[-+]?\d{1,20}(?:\.\d{0,30})?(?:[eE][-+]?\d{1,2})?")
 
 
 class Kind(NamedTuple):
@@ -22,6 +22,8 @@ class Kind(NamedTuple):
     parse: Callable[[object], int]
     # For a value that `parse` refuses in a row that is no header.
     otherwise: Callable[[object], int] | None = None
+    # From all the distinct values, one that the others make ambiguous, if any.
+    doubted: Callable[[Sequence[object]], str | None] = lambda values: None
 
     def accepts(self, value: object) -> bool:
         try:
@@ -37,7 +39,16 @@ def colors(names: Names | None = None) -> Kind:
 
 
 def weights() -> Kind:
-    return Kind("weight", r"weight|size|seats|load|count|students|enrol+ments?|demand", weight)
+    headers = r"weight|size|seats|load|count|students|enrol+ments?|demand"
+    return Kind("weight", headers, weight, doubted=_grouped_by_points)
+
+
+def _grouped_by_points(values: Sequence[object]) -> str | None:
+    """Where commas mark decimals, 1.200 may be over a thousand."""
+    texts = [value for value in values if isinstance(value, str)]
+    if not any("," in text for text in texts):
+        return None
+    return next((text for text in texts if re.fullmatch(r"\d{1,3}\.\d{3}", text)), None)
 
 
 def weight(value: object) -> int:
@@ -55,8 +66,8 @@ def weight(value: object) -> int:
 
 def _color(value: object) -> int:
     text = str(int(value)) if isinstance(value, bool) else str(value)
-    if not _COLOR.fullmatch(text):
+    if not _COLOR.fullmatch(text) or Decimal(text) != (color := int(Decimal(text))):
         raise ValueError("it is no whole number")
-    if not 0 <= (color := int(text.partition(".")[0])) < MAX_PALETTE:
+    if not 0 <= color < MAX_PALETTE:
         raise ValueError("it is in no palette")
     return color

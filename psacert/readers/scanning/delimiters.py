@@ -29,7 +29,8 @@ def detect(lines: Sequence[bytes], name: str) -> str:
     if has_colons and _most(bare, lambda line: not re.search(rb"[ ,\t]", line)):
         return "::"
     # Two ids come before a weight, so a comma after two other delimiters may be a decimal one.
-    return _blank(bare) or _mark([_without_decimal_commas(line) for line in bare], name)
+    plain = [_without_decimal_commas(re.sub(rb"(?<=: )([^;]*);$", rb"\1", line)) for line in bare]
+    return _blank(bare) or _mark(plain, name)
 
 
 def _most(lines: Sequence[bytes], test: Callable[[bytes], object]) -> bool:
@@ -53,6 +54,9 @@ def _blank(lines: Sequence[bytes]) -> str | None:
 def _mark(lines: Sequence[bytes], name: str) -> str:
     counts = {mark: [line.count(mark.encode()) for line in lines] for mark in ",;|"}
     found = [mark for mark, each in counts.items() if 0 < len(each) >= 2 * each.count(0)]
+    is_steady = "|" in found and len(set(counts["|"])) == 1
+    if is_steady and not any(re.search(rb",\S|;", line) for line in lines):
+        found = ["|"]  # the commas are in names, such as Lee County, AL
     # Sequence databases put pipes inside ids: sp|P04637|P53.
     if len(found) > 1 or all(re.fullmatch(rb"\S+\s+[^\s|]+\|\S*", line) for line in lines):
         found = [mark for mark in found if mark != "|"]

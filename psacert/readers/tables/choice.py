@@ -60,7 +60,7 @@ def choose(sample: Sample, request: Request, name: str, last: Sequence[int] = ()
         sample = _filled(sample)
     if request.columns:
         choice = choice._replace(ends=names.requested(request.columns, header, name))
-    elif kept is not None and sample.spread and kept < len(header or sample.spread[0]) > 2:
+    elif kept is not None and sample.spread and kept < max(map(len, sample.top)) > 2:
         choice = _shared(sample, request, kept, name)
     elif sample.top or header:
         choice = _compared(sample, request, _readings(sample, request, name, last), name)
@@ -127,7 +127,7 @@ def _refuse_what_has_no_reading(sample: Sample, order: list[int], name: str) -> 
         if all(map(is_number, [*top[0], *top[1]])):
             fault = "it looks like one row of sources above one of targets; transpose it"
     elif not header and all(re.fullmatch(r"[(\[]+[^()\[\]]*", row[0]) for row in top):
-        fault = "it looks like printed pairs; remove the brackets"
+        fault = "" if any(top[0][2:]) else "it looks like printed pairs; remove the brackets"
     if fault:
         raise GraphError(f"{name}: {fault}")
 

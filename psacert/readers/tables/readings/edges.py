@@ -35,7 +35,8 @@ def readings(
     are_two = request.two_mode and header and names.are_two_kinds([header[end] for end in ends])
     if not rival or (are_two and rival.ends and rival.ends[0] == ends[0]):
         return [of_columns(ends, Support.LIKELY)]
-    return [of_columns(ends, Support.MAYBE, rival.reason), rival]
+    more = akin(sample, order) if request.fill_down else []
+    return [of_columns(ends, Support.MAYBE, rival.reason), *more, rival]
 
 
 def _named(sample: Sample, ends: Ends, others: list[int]) -> list[Reading]:
@@ -109,7 +110,8 @@ def _more_akin(columns: Columns, strength: float) -> Reading | None:
     is_stronger = first.kind == "times" or rivals[best] > 2 * strength
     if not is_stronger and not _avoids_loops(columns[i], columns[j], first, second):
         return None
-    support = Support.LIKELY if is_stronger and rivals[best] >= KIN else Support.MAYBE
+    is_plain = is_stronger and rivals[best] >= KIN and len(first.cells) > 7
+    support = Support.LIKELY if is_plain else Support.MAYBE
     return of_columns(best, support, f"columns {i + 1} and {j + 1} draw on one set of ids")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from psacert.readers.formats import typed
 from psacert.readers.request import Request
+from psacert.readers.tables import names
 from psacert.readers.tables.readings.reading import Reading, Support
 from psacert.readers.tables.samples import KIN, MOST_COLUMNS, Column, Sample, value_of
 
@@ -16,7 +17,8 @@ _ADJLIST = "it looks like an adjacency list"
 
 def readings(sample: Sample, request: Request) -> list[Reading]:
     rows, header = sample.spread, {"header": True} if sample.header and sample.text else {}
-    style = None if request.delimiter else typed.style_of(sample.text or b"")
+    is_named = names.named_ends(sample.header or ())
+    style = None if request.delimiter or is_named else typed.style_of(sample.text or b"")
     if style and style.is_telling:
         support = Support.PLAIN if style.is_marked else Support.LIKELY
         found = [Reading({"format": "adjlist"}, support, _ADJLIST)]
@@ -24,12 +26,13 @@ def readings(sample: Sample, request: Request) -> list[Reading]:
         return [*found, shared] if style.closure < KIN else found
     if typed.has_packed_lists(sample.top):
         return [Reading({"format": "adjlist"}, Support.MAYBE, "it looks like lists in one cell")]
-    if len(rows) < 2 or set(map(len, rows)) == {2}:
+    if not rows or (len(rows) < 2 and not request.as_text) or set(map(len, rows)) == {2}:
         return []
     filled = [[cell for cell in map(value_of, row[:_WIDEST]) if cell is not None] for row in rows]
     if _is_sif(filled):
         return [Reading({"format": "sif"}, Support.MAYBE, "it looks like SIF")]
-    if not _are_lists(sample, filled):
+    is_few = request.as_text and len(rows) < 20 and not sample.header  # new edges: too few to tell
+    if not (is_few and sample.at(2).kind == "names") and not _are_lists(sample, filled):
         return []
     heads, ids = sample.at(0), Column([value for row in filled[1:] for value in row])
     found = [

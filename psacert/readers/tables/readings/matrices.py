@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+from psacert.readers.formats import typed
 from psacert.readers.request import Request
 from psacert.readers.scanning.lines import Row, is_number
 from psacert.readers.tables.readings.reading import Reading, Support, tried
 from psacert.readers.tables.samples import MOST_COLUMNS, Column, Sample, value_of
 
-_FLAGS = {"True": 1, "TRUE": 1, "true": 1, "False": 0, "FALSE": 0, "false": 0}
+WORDS = {"false": 0, "no": 0, "-": 0, ".": 0, "true": 1, "yes": 1, "x": 1}
 _WIDEST = 40  # columns that are looked at
 
 
 def readings(sample: Sample, request: Request) -> list[Reading]:
     """The first way to read it that works."""
-    if all(len(row) > 3 and not row[-1] for row in sample.spread):  # a delimiter ends each row
-        sample = sample._replace(spread=[row[:-1] for row in sample.spread])
+    sample = sample._replace(spread=typed.entries(sample.spread))
     is_sure = is_matrix(sample.header, sample.top)
     if not is_sure and not _is_dense(sample):
         return []
@@ -38,7 +38,7 @@ def is_matrix(header: Row | None, rows: Sequence[Row]) -> bool:
     if is_labeled(header, rows):
         named, rows = not is_number(rows[0][0]), [row[1:] for row in rows]
         if (named and len(rows[0]) >= len(rows)) or len(rows) > MOST_COLUMNS:
-            return all(is_number(field) for field in rows[0] if field)
+            return all(is_number(field) or field.lower() in WORDS for field in rows[0] if field)
     # A long sample is only the top of its file.
     if len(rows) < 3 or (len(rows[0]) != len(rows) and not len(rows[0]) > len(rows) >= 10):
         return False
@@ -70,7 +70,7 @@ def _is_dense(sample: Sample) -> bool:
     first, header = sample.at(0), sample.header
     skip = int(first.is_key and (not first.is_numeric or bool(header and not header[0])))
     width = len(sample.spread[0]) - skip
-    block = [[_FLAGS.get(value, value) for value in row[skip:]] for row in cells]
+    block = [[WORDS.get(str(value).lower(), value) for value in row[skip:]] for row in cells]
     values = [value for row in block for value in row]
     if len(set(map(len, sample.spread))) > 1 or str in set(map(type, values)):
         return False
