@@ -56,8 +56,7 @@ def choose(sample: Sample, request: Request, name: str, last: Sequence[int] = ()
     """`last` are columns stored after the others that were first, as a frame's index is."""
     header, choice = sample.header, Choice((0, 1))
     kept = None if request.project is None else names.find(request.project, header or ())
-    if request.fill_down:
-        sample = _filled(sample)
+    sample = _filled(sample) if request.fill_down else sample
     if request.columns:
         choice = choice._replace(ends=names.requested(request.columns, header, name))
     elif kept is not None and sample.spread and kept < max(map(len, sample.top)) > 2:

@@ -150,9 +150,8 @@ def _avoids_loops(x: Column, y: Column, first: Column, second: Column) -> bool:
     if seen or chance < 1:
         return False
     # A clock that counts from 0 runs through the ids' range, but does not keep to it.
-    is_clock = (
-        first.is_sorted and x.kind == y.kind == "numbers" and first.high > 1.2 * max(x.high, y.high)
-    )
+    are_numbers = first.is_sorted and x.kind == y.kind == "numbers"
+    is_clock = are_numbers and first.high > 1.2 * max(x.high, y.high)
     return _by_chance(first, second) or (is_clock and x is not first)
 
 
