@@ -15,6 +15,8 @@ from psacert.search.problem import Effort, Problem
 _INSERTING_WORK = 100_000_000
 _SHORTENING_WORK = 500_000_000
 _WORK_BY_MOVE = 30_000_000
+_SCATTERED = 5000  # moves, from which the search is out of the cache
+_MISS = 5  # how much longer a step takes there
 
 
 def inserted(problem: Problem, colors: U32, home: U32, effort: Effort) -> U32:
@@ -33,7 +35,8 @@ def shortened(problem: Problem, colors: U32, home: U32, effort: Effort) -> U32:
         floor = max(floor, int(np.maximum(problem.loads(home) - problem.capacities, 0).sum()))
     if away <= floor:
         return colors
-    work = problem.work(min(_SHORTENING_WORK, _WORK_BY_MOVE * away), effort)
+    most = _SHORTENING_WORK if away < _SCATTERED else _SHORTENING_WORK // _MISS
+    work = problem.work(min(most, _WORK_BY_MOVE * away), effort)
     return _searched(problem, colors, home, floor, effort.key(2), work)
 
 
