@@ -61,7 +61,7 @@ def color(
         capacity: the most vertices, or weight, of one color; or "even" for classes as even as
             it can make them.
         weights: each vertex's weight, for `capacity`.
-        effort: search this many times as long; the default takes about a second at most.
+        effort: search this many times as long; the default takes a second or two at most.
         seed: for the search's random choices; 0 by default.
         max_memory: the limit. With it, `temp_dir` or `scheduler`, files are read through
             `spill_graph`, unless a constraint needs the whole graph in memory.

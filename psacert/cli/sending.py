@@ -78,7 +78,7 @@ def encode(graphs: tuple[str, ...], output: str | None, count: int, **flags: Any
 @command(
     shared.coloring_output,
     shared.palette("Take any coloring within Q colors, and stop there.  [default: min]"),
-    setting("--effort", "N", "Search N times as long; 1 is about a second at most.", type=float),
+    setting("--effort", "N", "Search N times as long; 1 is a second or two at most.", type=float),
     setting("--seed", "N", "For the search's random choices.  [default: 0]", type=int),
     option("--keep", "FILE", "Move as few vertices as it can from this coloring.", CHANGES),
     shared.rows("--preset", "Rows of a label and the color that it must get."),
