@@ -80,7 +80,8 @@ def test_work_goes_on_when_no_thread_can_start(monkeypatch):
 
 
 WITHOUT_POSIX = """
-import os, signal, sys
+import os, shutil, signal, sys, types
+shutil.os = types.SimpleNamespace(**vars(os))  # on Windows it takes another path of its own
 del signal.SIGHUP, signal.SIGPIPE, os.sysconf, os.O_NOCTTY, os.O_NONBLOCK
 vars(os).pop("sched_getaffinity", None)
 sys.modules.update(dict.fromkeys(["resource", "fcntl", "termios"]))
