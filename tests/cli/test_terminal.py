@@ -145,7 +145,7 @@ def test_plan_keeps_to_the_memory_limit(edge_file):
 def test_ctrl_c_stops_a_search(here, terminal, command, shown):
     device, screen = terminal
     nx.write_edgelist(nx.gnp_random_graph(300, 0.5, seed=1), "dense.edges", data=False)
-    Path("wide.psac").write_bytes(psacert.encode(nx.complete_graph(30), alpha=99))
+    Path("wide.psac").write_bytes(psacert.encode(nx.complete_graph(30), alpha=99, seed=1))
     with subprocess.Popen(
         [*PSACERT, *command.split()],
         stdout=subprocess.PIPE,

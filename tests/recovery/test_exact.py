@@ -73,8 +73,8 @@ def test_the_solver_finishes_at_size_and_stays_near(snap, no_search, monkeypatch
 
 
 def test_the_three_answers_on_the_command_line(here):
-    (here / "wide.psac").write_bytes(psacert.encode(nx.complete_graph(30), alpha=99))
-    (here / "small.psac").write_bytes(psacert.encode(nx.complete_graph(4), alpha=99))
+    (here / "wide.psac").write_bytes(psacert.encode(nx.complete_graph(30), alpha=99, seed=1))
+    (here / "small.psac").write_bytes(psacert.encode(nx.complete_graph(4), alpha=99, seed=1))
     message = error("decode", "small.psac", "--withdraw", 3, "--solve")
     assert "no coloring exists within the lists" in message
     flags = ("--withdraw", 29, "--solve", "--time-limit", 0.2)
