@@ -153,6 +153,28 @@ def test_parquet_with_an_index_or_partitions(names, here):
     assert content(read(ranged.to_parquet())) == content_of([(1, 5), (2, 6), (3, 7)])
 
 
+@pytest.mark.skipif(int(pyarrow.__version__.split(".")[0]) < 20, reason="it needs a later pyarrow")
+def test_a_damaged_column_entry_does_not_end_the_process(here):
+    pyarrow.parquet.write_table(pyarrow.table({"a": [1, 2], "b": [2, 3]}), file := io.BytesIO())
+    # In the schema, `a` goes from optional to required, so its counts of nulls no longer fit it.
+    optional, required = b"\x25\x02\x18\x01a", b"\x25\x00\x18\x01a"
+    assert file.getvalue().count(optional) == 1
+    (here / "g.parquet").write_bytes(file.getvalue().replace(optional, required))
+    assert "damaged as Parquet" in processes.error("encode", "g.parquet")
+
+
+@pytest.mark.parametrize(
+    "description",
+    ["[1]", "{", "[" * 100_000, '{"index_columns": 1}', '{"index_columns": [{"name": "i"}]}'],
+    ids=lambda description: description[:24],
+)
+def test_a_damaged_description_of_a_pandas_frame(description):
+    table = pyarrow.table({"a": [1, 2], "b": [2, 3]}, metadata={"pandas": description})
+    pyarrow.parquet.write_table(table, file := io.BytesIO())
+    with pytest.raises(psacert.GraphError, match="damaged as Parquet"):
+        read(file.getvalue())
+
+
 def test_a_far_off_timestamp():
     far = pyarrow.array([2**62] * 2, pyarrow.timestamp("ms"))
     table = pyarrow.table({"a": [1, 2], "b": [2, 3], "seen": far})

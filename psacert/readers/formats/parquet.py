@@ -211,15 +211,12 @@ def _estimate_row_bytes(
 
     A dictionary can make a few long values stand for many, so its longest value counts too.
     """
+    # The size is that of all columns. Asked about one whose entry is damaged, pyarrow would end the
+    # process, where it raises an error if the column is read.
     found = metadata.row_group(group)
-    chunks = [found.column(index) for index in range(found.num_columns)]
-    chunks = [each for each in chunks if wanted is None or each.path_in_schema in wanted]
-    total = 1 + sum(8 + each.total_uncompressed_size // max(found.num_rows, 1) for each in chunks)
-    coded = [
-        each.path_in_schema
-        for each in chunks
-        if each.physical_type == "BYTE_ARRAY" and each.has_dictionary_page
-    ]
+    columns = [each for each in metadata.schema if wanted is None or each.path in wanted]
+    total = 1 + 8 * len(columns) + max(found.total_byte_size, 0) // max(found.num_rows, 1)
+    coded = [each.path for each in columns if each.physical_type == "BYTE_ARRAY"]
     if coded:
         with _open_parquet(data, name, metadata, coded) as file:
             for batch in islice(file.iter_batches(1, [group], coded, use_threads=False), 1):
@@ -232,7 +229,10 @@ def _estimate_row_bytes(
 
 def _get_pandas_index(file: ParquetFile) -> list[Any]:
     """Return, for each level of a frame's index, its column's name or a range's description."""
-    return list((file.schema_arrow.pandas_metadata or {}).get("index_columns", ()))
+    description = file.schema_arrow.pandas_metadata or {}
+    if not isinstance(description, dict):
+        raise ValueError("its description of the pandas frame is no JSON object")
+    return list(description.get("index_columns", ()))
 
 
 def _parse_partitions(name: str) -> dict[str, str | range]:
@@ -282,6 +282,7 @@ def _open_parquet(
         OverflowError,
         LookupError,
         TypeError,
+        RecursionError,
     ) as error:
         reason = (str(error).splitlines() or [""])[0]
         raise GraphError(f"{name} is cut short or damaged as Parquet ({reason:.100})") from None
