@@ -9,18 +9,24 @@ cd "$(dirname "$0")/.."
 root=$PWD work=$PWD/build/windows
 python=$work/python site=$work/python/Lib/site-packages
 hash wine x86_64-w64-mingw32-gcc micromamba
+source tools/other_systems.sh
 export WINEPREFIX=$work/wine WINEDEBUG=-all
-export WINEDLLOVERRIDES='ucrtbase=n,b' # NumPy needs functions that Wine's own library lacks
+# NumPy needs functions that Wine's ucrtbase lacks, and its drivers make a look at a file 4 times slower.
+export WINEDLLOVERRIDES='ucrtbase=n,b;winedevice.exe=d'
 
 install_python() {
     micromamba create -qy -p "$python" -c conda-forge --platform win-64 python=3.12
     rm "$python/DLLs/_wmi.pyd" # it crashes Wine 8
     wine winecfg -v win10
     # pip tests its markers on this machine, so what only Windows needs is named here.
-    { .venv/bin/python tools/list_requirements.py && printf '%s\n' colorama tzdata; } >"$work/needs"
-    .venv/bin/pip wheel -q --no-deps --wheel-dir "$work/wheels" odfpy # which has no wheel
-    .venv/bin/pip install -q --no-compile --target "$site" --find-links "$work/wheels" \
-        --platform win_amd64 --python-version 3.12 --only-binary :all: -r "$work/needs"
+    install_requirements --platform win_amd64 --python-version 3.12 colorama tzdata
+    echo "Z:$work/tree" >"$site/psacert.pth"
+    # Libraries written in Rust take random bytes from a function that Wine 8 lacks.
+    x86_64-w64-mingw32-gcc -shared -x c - -ladvapi32 -o "$python/bcryptprimitives.dll" <<'END'
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL ProcessPrng(BYTE *bytes, SIZE_T count) { return RtlGenRandom(bytes, count); }
+END
     touch "$work/installed"
 }
 
@@ -33,16 +39,13 @@ compile_kernel() {
             "$source" -L"$python/libs" -lpython3 -o "$module"
 }
 
-mkdir -p "$work/tree"
+copy_checkout
 [ -e "$work/installed" ] || install_python
-git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | tar -x -C "$work/tree"
 export root work python && export -f compile_kernel
 find psacert -name '*.pyx' | sed 's/pyx$/c/' | cat - <(echo psacert/runtime/_cython.c) |
     xargs -P "$(nproc)" -I {} bash -ec 'compile_kernel {}'
-echo "Z:$work/tree" >"$site/psacert.pth"
 
 cd "$work/tree"
-unset PSACERT_1_0 PSACERT_1_1 PSACERT_1_2 PYTHONPATH # those are builds for Linux
 for name in PSACERT_GRAPHS PSACERT_INPUTS PSACERT_HARD; do
     [ -z "${!name:-}" ] || export "$name=Z:${!name}" # the tests change to folders on another drive
 done

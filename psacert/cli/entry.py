@@ -29,8 +29,7 @@ def run() -> NoReturn:
     for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, _raise_terminated)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _choose_encodings()
     status = main(sys.argv[1:])
     if status > _SIGNALED and "distributed" not in sys.modules:
         os._exit(status)  # all is cleaned up, and Python would wait for threads still in a kernel
@@ -52,6 +51,14 @@ def main(arguments: Sequence[str]) -> int:
     if message:
         print_message(message)
     return status
+
+
+def _choose_encodings() -> None:
+    """Let a report show any label. Windows would give a pipe or a file a code page of 256 signs."""
+    encoding = "utf-8" if os.name == "nt" and not os.environ.get("PYTHONIOENCODING") else None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _run_and_catch(arguments: Sequence[str]) -> tuple[int, str]:

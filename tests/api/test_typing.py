@@ -23,18 +23,11 @@ psacert.write_coloring(psacert.decode(data), 1)  # wrong
 
 
 def test_the_manual_passes_strict_typing_and_wrong_arguments_do_not():
-    command = [
-        sys.executable,
-        "-m",
-        "mypy",
-        "--config-file=",
-        "--follow-imports=silent",
-        "--strict",
-    ]
-    command.append("--ignore-missing-imports")
+    command = [sys.executable, "-m", "mypy", "--config-file=", "--follow-imports=silent"]
+    command += ["--strict", "--ignore-missing-imports"]
     root = Path(__file__).parents[2]
     program = "".join(blocks(root / "docs/api.md", "python")) + PROGRAM
     result = subprocess.run([*command, "-c", program], cwd=root, capture_output=True, text=True)
     flagged = {int(line.split(":")[1]) for line in result.stdout.splitlines() if "error:" in line}
     lines = enumerate(program.splitlines(), 1)
-    assert flagged == {number for number, line in lines if line.endswith("# wrong")}
+    assert flagged == {number for number, line in lines if line.endswith("# wrong")}, result.stderr
