@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # Fuzzes kernels built with bounds checks and AddressSanitizer. Needs clang, and `make dev` first.
 #
-#     tools/fuzz.sh [SECONDS_FOR_EACH [TARGET...]]
+#     tools/fuzz.sh [RUNS_FOR_EACH [TARGET...]]
 #
 # The target `c` is the decoder in spec/c. It needs libzstd, and no Python.
 # Corpora and any failing input are kept in build/fuzz.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 python=$PWD/.venv/bin/python
-seconds=${1:-150}
+runs=${1:-100000}
 targets=("${@:2}")
 if [ ${#targets[@]} = 0 ]; then
     read -ra targets < <("$python" -c 'from tools.fuzz_targets import TARGETS; print(*TARGETS)')
@@ -26,6 +26,13 @@ build_kernels() {
     runtime=$("$python" -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 }
 
+# Python keeps small objects in pools, inside which the sanitizer sees no overrun. Without the pools
+# a run takes up to twice as long, so only the inputs that reached new code are run that way.
+replay_corpus() {
+    [ "$1" = c ] || PYTHONMALLOC=malloc "${fuzzer[@]}" "corpus/$1" -runs=0 \
+        -artifact_prefix="$1-" >>"$1.log" 2>&1
+}
+
 build_c() {
     clang -std=c99 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
         -Ispec/c tools/fuzz_c.c -lzstd -o fuzz_c
@@ -40,20 +47,24 @@ build_c() {
     done
 }
 
-runtime=
+runtime= status=0
 for target in "${targets[@]}"; do
     if [ "$target" = c ]; then
         build_c
         fuzzer=(./fuzz_c)
     else
         [ -n "$runtime" ] || build_kernels
-        fuzzer=(env LD_PRELOAD="$runtime" ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc
+        # Noting where each block was allocated would take longer than most runs.
+        fuzzer=(env LD_PRELOAD="$runtime" ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0
             "$python" -m tools.fuzz "$target")
     fi
-    if ! "${fuzzer[@]}" "corpus/$target" -max_total_time="$seconds" \
-        -max_len=2048 -timeout=20 -artifact_prefix="$target-" >"$target.log" 2>&1; then
+    if "${fuzzer[@]}" "corpus/$target" -runs="$runs" -entropic_scale_per_exec_time=1 \
+        -max_len=2048 -timeout=60 -artifact_prefix="$target-" >"$target.log" 2>&1 &&
+        replay_corpus "$target"; then
+        echo "$target: $(grep -a ^Done "$target.log" | head -n 1)"
+    else
         tail -n 40 "$target.log"
-        exit 1
+        status=1
     fi
-    echo "$target: $(tail -n 1 "$target.log")"
 done
+exit $status

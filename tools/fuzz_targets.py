@@ -14,16 +14,19 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+import pyarrow
+import pyarrow.parquet
 import zstandard
 
 import psacert
 from psacert.codec.container import Frame, join_frame, split_frame
-from psacert.codec.sections import CONSTRAINTS, DRAW, KEYED, LENGTHS, LISTS, ZONES
+from psacert.codec.sections import CONSTRAINTS, DRAW, KEYED, LABELS, LENGTHS, LISTS, ZONES
 from psacert.readers.vertex_tables.names import read_color_names
 from spec import reference_decoder, reference_updates
 
@@ -33,12 +36,24 @@ _SIDE_FORMATS = (None, "matrix", "adjlist")
 _SIDE_CHOICES = ((True, None), (None, "rows"), (None, "columns"))  # two_mode and project
 _CONSTRAINT_FILES = ("together", "capacity", "weights", "avoid")
 _VECTORS = Path(reference_decoder.__file__).with_name("vectors")
+_CODEC = ("psacert.codec", "psacert.updating")
+_RESULTS: set[int] = set()
 
 
 @dataclass(frozen=True)
 class Target:
+    """`packages` hold the Python code whose coverage guides the fuzzer."""
+
     run: Callable[[bytes], None]
     seeds: list[bytes]
+    packages: tuple[str, ...] = ("psacert.readers",)
+
+
+def _is_new(*result: object) -> bool:
+    """Most inputs that are accepted give a result seen before, which needs no second check."""
+    known = len(_RESULTS)
+    _RESULTS.add(hash(result))
+    return len(_RESULTS) > known
 
 
 def fuzz_container(data: bytes) -> None:
@@ -54,7 +69,8 @@ def fuzz_container(data: bytes) -> None:
     if isinstance(value, psacert.Update):
         for key in ("gone", "new_labels", "relisted", "lists", "dropped", "added", "presets"):
             assert json.dumps(content[key]) == json.dumps(reference[key]), key
-        assert psacert.loads(psacert.dumps(value)) == value
+        if _is_new(repr(content)):
+            assert psacert.loads(psacert.dumps(value)) == value
         return
     for key in content.keys() - {"zones", "pinned", "constraints"}:
         assert json.dumps(content[key]) == json.dumps(reference[key]), key
@@ -66,6 +82,8 @@ def fuzz_container(data: bytes) -> None:
     if isinstance(value, psacert.Certificate):
         assert value.spare == reference_decoder.spare(reference)
         assert value.digest == reference_updates.digest(reference)  # this covers the constraints
+    if not _is_new(repr(content)):
+        return
     try:
         rewritten = psacert.dumps(value, coding="paper")
     except psacert.OptionError:  # an unknown section has a type that the paper coding needs
@@ -101,7 +119,7 @@ def _make_section_target(is_wanted: Callable[[int, int], bool]) -> Target:
         fuzz_container(_replace_payload(frame, place, data[1:]))
 
     payloads = [bytes(frame.sections[place].payload) for frame, place in places]
-    return Target(run, [bytes([index]) + payload for index, payload in enumerate(payloads)])
+    return Target(run, _number_seeds(payloads), _CODEC)
 
 
 def _make_update_target() -> Target:
@@ -137,11 +155,15 @@ def _make_update_target() -> Target:
         except psacert.FormatError:
             assert expected is None
             return
-        for coding in ("paper", "compact"):
+        for coding in ("paper", "compact") if _is_new(expected) else ():
             assert psacert.loads(psacert.dumps(revised, coding=coding)).digest == expected
 
     payloads = [bytes(frame.sections[0].payload)[16:] for frame in frames]
-    return Target(run, [bytes([index]) + payload for index, payload in enumerate(payloads)])
+    return Target(run, _number_seeds(payloads), _CODEC)
+
+
+def _number_seeds(seeds: list[bytes]) -> list[bytes]:
+    return [bytes([index]) + seed for index, seed in enumerate(seeds)]
 
 
 def _read_frame(path: Path) -> Frame:
@@ -169,8 +191,8 @@ def fuzz_reader(
     except psacert.PsacertError:
         return
     assert graph.degrees.sum() == 2 * graph.m
-    # What a reader accepts, a file must be able to hold.
-    psacert.verify(psacert.encode(graph, seed=1), graph)
+    if _is_new(graph.fingerprint):  # what a reader accepts, a file must be able to hold
+        psacert.verify(psacert.encode(graph, seed=1), graph)
 
 
 def fuzz_sides(data: bytes) -> None:
@@ -230,6 +252,17 @@ def fuzz_constraint_files(data: bytes) -> None:
 
 def _make_npy(array: object) -> bytes:
     np.save(file := io.BytesIO(), np.array(array))
+    return file.getvalue()
+
+
+def _make_parquet(columns: dict[str, Any], index: list[Any] | None = None, **options: Any) -> bytes:
+    """Leave out all that is optional, so that most changed bytes fall on something that is read."""
+    table, file = pyarrow.table(columns), io.BytesIO()
+    options = {"compression": "none", "write_statistics": False, "store_schema": False} | options
+    with pyarrow.parquet.ParquetWriter(file, table.schema, **options) as writer:
+        writer.write_table(table, row_group_size=3)
+        if index:
+            writer.add_key_value_metadata({"pandas": json.dumps({"index_columns": index})})
     return file.getvalue()
 
 
@@ -310,6 +343,13 @@ _GRAPHS = {
         _make_npy([[1.0, 2, 3], [2, 3, 4]]),
     ],
 }
+_PARQUET = [
+    _make_parquet({"source": [1, 2, 3, 4], "target": [2, 3, 4, 1]}, use_dictionary=False),
+    _make_parquet({"a": ["x", "y", "x"], "b": ["y", None, "z"], "w": [0.5, 1, 2]}),
+    _make_parquet({"a": [1.0, 2.0], "b": [Decimal(2), Decimal(3)]}, compression="snappy"),
+    _make_parquet({"w": [[1], []], "u": [1, 2], "v": [2, 3]}, ["u", "v"]),
+    _make_parquet({"to": [1, 0]}, [{"name": "from", "start": 0, "stop": 2, "step": 1}]),
+]
 _PACKED = [pack(_PATH) for pack in (gzip.compress, bz2.compress, lzma.compress, zstandard.compress)]
 _NPZ = [
     _make_npz_members("csr", data=[1], indices=[1], indptr=[0, 1, 1]),
@@ -333,8 +373,9 @@ _WORKBOOK = _SEPARATOR.join([
 
 TARGETS = {
     "container": Target(
-        fuzz_container, [p.read_bytes() for p in sorted(_VECTORS.glob("*/*.psa?"))]
+        fuzz_container, [p.read_bytes() for p in sorted(_VECTORS.glob("*/*.psa?"))], _CODEC
     ),
+    "labels": _make_section_target(lambda type_, _: type_ == LABELS),
     "zones": _make_section_target(
         lambda type_, codec: type_ == ZONES or (type_ == LENGTHS and codec != 1)
     ),
@@ -362,6 +403,7 @@ TARGETS = {
     "archives": Target(
         partial(fuzz_reader, None), [_make_zip([b"README", b"x", b"g", _PATH]), _make_tar(_PATH)]
     ),
+    "parquet": Target(partial(fuzz_reader, "parquet"), _PARQUET),
     "npz": Target(partial(fuzz_zip, None), _NPZ),
     "excel": Target(partial(fuzz_zip, None), [_WORKBOOK]),
     "coloring": Target(fuzz_coloring, _make_colorings()),
