@@ -1,14 +1,15 @@
 import functools
 import gc
 import os
-import random
+import tempfile
 from pathlib import Path
 
 import hypothesis
 import pytest
 
 import psacert
-from tests.processes import Release
+from tests.processes import Release, python_path
+from tests.seeding import sitecustomize
 from tools import generators
 
 hypothesis.settings.register_profile(
@@ -34,11 +35,27 @@ def pytest_collection_finish():
     gc.set_threshold(100_000)
 
 
-@pytest.fixture(autouse=True)
-def repeatable_seeds(request, monkeypatch):
+def pytest_configure(config):
+    folder = tempfile.TemporaryDirectory()
+    config.add_cleanup(folder.cleanup)
+    os.environ[sitecustomize.VARIABLE] = os.path.join(folder.name, "seeds")
+    os.environ["PYTHONPATH"] = python_path(Path(sitecustomize.__file__).parent)
+    restart_seeds("collection")
+
+
+def restart_seeds(name):
     """Where a test gives no seed, psacert's fresh ones still differ, but not from run to run."""
-    rng = random.Random(request.node.nodeid)
-    monkeypatch.setattr("psacert.runtime.options._draw_seed", lambda: rng.getrandbits(48))
+    Path(os.environ[sitecustomize.VARIABLE]).write_text(name, "utf-8")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_fixture_setup(fixturedef):
+    restart_seeds(fixturedef.argname)  # a shared fixture is the same whichever test comes first
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call(item):
+    restart_seeds(item.nodeid)
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,11 @@ from psacert.cli.commands import psacert as command_line
 PSACERT = [sys.executable, "-m", "psacert"]
 
 
+def python_path(first):
+    """PYTHONPATH, with one more folder before the others."""
+    return os.pathsep.join(filter(None, [str(first), os.environ.get("PYTHONPATH")]))
+
+
 def run(*arguments, status=0, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | options
     result = subprocess.run([*PSACERT, *map(str, arguments)], **options)
@@ -55,7 +60,7 @@ class Release:
     """The build of an earlier psacert in a folder. Calling it runs its command line."""
 
     def __init__(self, version, folder):
-        self._environment = os.environ | {"PYTHONPATH": str(folder)}
+        self._environment = os.environ | {"PYTHONPATH": python_path(folder)}
         assert self("--version").stdout.decode() == f"psacert {version}.0\n"
 
     def __call__(self, *arguments, data=b""):

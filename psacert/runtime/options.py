@@ -118,12 +118,10 @@ def check_attempts(value: int) -> int:
 
 
 def seed_or_fresh(seed: int | None) -> int:
-    return _draw_seed() if seed is None else whole_number("seed", seed, 0, MAX_SEED)
-
-
-def _draw_seed() -> int:
-    """Draw one that is short enough for any JSON reader to keep."""
-    return int.from_bytes(os.urandom(6))
+    """Return the caller's seed, or a fresh one that is short enough for any JSON reader to keep."""
+    if seed is None:
+        return int.from_bytes(os.urandom(6))
+    return whole_number("seed", seed, 0, MAX_SEED)
 
 
 def require_extra(module: str, extra: str, purpose: str, *, package: str | None = None) -> None:

@@ -12,7 +12,7 @@ import pytest
 
 import psacert
 from psacert import cli
-from tests.processes import error, foreign_flags
+from tests.processes import error, foreign_flags, python_path
 
 READERS = {
     "encode": "encode graph.edges -o out",
@@ -69,6 +69,6 @@ def test_a_child_process_that_cannot_import(here, package, command):
     Path("k.psac").write_bytes(psacert.encode([(1, 2)], alpha=99))
     Path("broken").mkdir()
     Path(f"broken/{package}.py").write_text("raise ImportError('a missing symbol')")
-    path = os.pathsep.join([str(here / "broken"), os.environ.get("PYTHONPATH", "")])
+    path = python_path(here / "broken")
     message = error(*command.split(), env=os.environ | {"PYTHONPATH": path})
     assert f"cannot load the package {package}: ImportError: a missing symbol" in message
