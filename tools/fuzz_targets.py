@@ -60,7 +60,7 @@ def fuzz_container(data: bytes) -> None:
     """Check the decoder against the reference. The checksum is repaired, to reach the codecs."""
     data = data[:-4] + zlib.crc32(data[:-4]).to_bytes(4, "little")
     with suppress(psacert.PsacertError):
-        psacert.info(data)
+        psacert.info(data, max_memory="1M")
     try:
         value = psacert.loads(data, max_memory="1M")
     except psacert.PsacertError:

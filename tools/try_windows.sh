@@ -15,11 +15,12 @@ export WINEPREFIX=$work/wine WINEDEBUG=-all
 export WINEDLLOVERRIDES='ucrtbase=n,b;winedevice.exe=d'
 
 install_python() {
-    micromamba create -qy -p "$python" -c conda-forge --platform win-64 python=3.12
+    # Before Python 3.13, Dask waits for the clock to give one time twice, and Wine's never does.
+    micromamba create -qy -p "$python" -c conda-forge --platform win-64 python=3.13
     rm "$python/DLLs/_wmi.pyd" # it crashes Wine 8
     wine winecfg -v win10
     # pip tests its markers on this machine, so what only Windows needs is named here.
-    install_requirements --platform win_amd64 --python-version 3.12 colorama tzdata
+    install_requirements --platform win_amd64 --python-version 3.13 colorama tzdata
     echo "Z:$work/tree" >"$site/psacert.pth"
     # Libraries written in Rust take random bytes from a function that Wine 8 lacks.
     x86_64-w64-mingw32-gcc -shared -x c - -ladvapi32 -o "$python/bcryptprimitives.dll" <<'END'

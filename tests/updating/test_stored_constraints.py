@@ -70,6 +70,12 @@ def test_a_repair_obeys_them(towers, lost):
     assert_meets_the_rules(after)
 
 
+def test_a_repair_passes_over_an_idle_color_that_is_avoided():
+    data = psacert.encode([("a", "b")], palette=4, keep={"a": 0, "b": 1}, avoid={"a": 2})
+    assert dict(psacert.decode(data, withdraw=[0], palette=4)) == {"a": 3, "b": 1}
+    assert dict(psacert.decode(data, withdraw=[1], palette=4)) == {"a": 0, "b": 2}
+
+
 def test_a_new_vertex_needs_a_weight(towers):
     change = {"add_edges": [(0, 500)], "palette": len(NAMES), "names": True}
     with pytest.raises(psacert.ColoringError, match="the new vertex 500 has none"):
