@@ -1,3 +1,4 @@
+# shellcheck shell=bash disable=SC2154
 # What try_windows.sh and try_arm.sh share. Each sets $work, its own folder, and $site, where its
 # Python looks for packages.
 

@@ -17,6 +17,7 @@ import zstandard
 import psacert
 from tests.oracles import content, content_of
 from tests.processes import PSACERT
+from tests.systems import caps_memory
 from tools import generators
 
 # A small process starts the command, since Linux starts a child's peak at its parent's.
@@ -32,7 +33,7 @@ def assert_within_the_limit(*arguments):
     assert kilobytes < 250_000
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems cap and count memory otherwise")
+@pytest.mark.skipif(not caps_memory(), reason="it needs Linux, to cap and count memory")
 class TestMemory:
     @pytest.mark.parametrize(
         "name",
