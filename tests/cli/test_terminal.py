@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import select
 import signal
 import subprocess
@@ -55,7 +56,9 @@ def test_control_characters_never_reach_a_terminal(here, terminal):
     run("encode", "b\x1b.csv", stderr=device)
     run("encode", "b\x1b.csv", "-f", "--columns", "1,3", stderr=device, status=1)
     assert b"\\x1b[2J" in screen()
-    assert not set(screen().decode()) & set("\x1b\x07\x9b")
+    # A slow command shows its progress, with sequences for styles, the cursor and erasing a line.
+    shown = re.sub(r"\x1b\[([0-9;]*m|\?25[hl]|1A|2K)", "", screen().decode())
+    assert not set(shown) & set("\x1b\x07\x9b")
 
 
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe(here, terminal):
