@@ -47,7 +47,7 @@ build_c() {
     done
 }
 
-runtime= status=0
+runtime='' status=0
 for target in "${targets[@]}"; do
     if [ "$target" = c ]; then
         build_c
