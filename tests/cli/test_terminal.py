@@ -46,9 +46,10 @@ def test_no_binary_goes_to_a_terminal(edge_file, terminal):
     assert screen() == b""
 
 
-def test_control_characters_never_reach_a_terminal(here, terminal):
+def test_control_characters_never_reach_a_terminal(here, terminal, monkeypatch):
+    monkeypatch.setenv("TERM", "dumb")  # where a slow command draws no progress line
     device, screen = terminal
-    Path("a.psac").write_bytes(psacert.encode([("\x1b[2J", "b\x07\x9b")]))
+    Path("a.psac").write_bytes(psacert.encode([("\x1b[2J", "b\x07\x9b\x1b[8m")]))
     Path("b\x1b.csv").write_text("from\x1b,to\x1b\n\x1b[2J,a\n")
     for format in ("tsv", "json"):
         run("decode", "a.psac", "--output-format", format, stdout=device, stderr=device)
@@ -56,9 +57,7 @@ def test_control_characters_never_reach_a_terminal(here, terminal):
     run("encode", "b\x1b.csv", stderr=device)
     run("encode", "b\x1b.csv", "-f", "--columns", "1,3", stderr=device, status=1)
     assert b"\\x1b[2J" in screen()
-    # A slow command shows its progress, with sequences for styles, the cursor and erasing a line.
-    shown = re.sub(r"\x1b\[([0-9;]*m|\?25[hl]|1A|2K)", "", screen().decode())
-    assert not set(shown) & set("\x1b\x07\x9b")
+    assert not set(screen().decode()) & set("\x1b\x07\x9b")
 
 
 def test_progress_shows_on_a_terminal_and_not_in_a_pipe(here, terminal):
