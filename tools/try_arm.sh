@@ -10,18 +10,18 @@ root=$PWD work=$PWD/build/arm version=3.13
 python=$work/python site=$work/python/lib/python$version/site-packages
 hash qemu-aarch64 aarch64-linux-gnu-gcc micromamba
 source tools/other_systems.sh
+leave_host_environment
 
 install_python() {
     micromamba create -qy -p "$python" -c conda-forge --platform linux-aarch64 "python=$version"
     install_requirements --python-version "$version" \
         --platform manylinux2014_aarch64 --platform manylinux_2_28_aarch64
-    echo "$work/tree" >"$site/psacert.pth"
     # Python takes this script for its own program, so its child processes are emulated too.
     rm "$python/bin/python"
     printf '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L /usr/aarch64-linux-gnu -0 "%s" "%s" "$@"\n' \
         "$python/bin/python" "$python/bin/python$version" >"$python/bin/python"
-    printf '#!%s\nfrom psacert.cli import run\nrun()\n' "$python/bin/python" >"$python/bin/psacert"
-    chmod +x "$python/bin/python" "$python/bin/psacert"
+    chmod +x "$python/bin/python"
+    link_psacert "$python/bin/python" "$work/tree"
     touch "$work/installed"
 }
 

@@ -10,6 +10,7 @@ root=$PWD work=$PWD/build/windows
 python=$work/python site=$work/python/Lib/site-packages
 hash wine x86_64-w64-mingw32-gcc micromamba
 source tools/other_systems.sh
+leave_host_environment
 export WINEPREFIX=$work/wine WINEDEBUG=-all
 # NumPy needs functions that Wine's ucrtbase lacks, and its drivers make a look at a file 4 times slower.
 export WINEDLLOVERRIDES='ucrtbase=n,b;winedevice.exe=d'
