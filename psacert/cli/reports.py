@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from psacert.cli import summaries
@@ -15,16 +14,21 @@ from psacert.cli.phrases import (
     format_loads,
     format_ratio,
     format_spread,
-    is_stored_coloring,
     name_output,
     without_doubts,
+)
+from psacert.cli.report_rows import (
+    format_choice,
+    format_graph_and_plan,
+    format_input,
+    format_mean_list,
+    format_share,
 )
 from psacert.model.provenance import Report, bit_width, edge_list_bits
 
 if TYPE_CHECKING:  # --help must not import NumPy
     from psacert.model.coloring import Coloring
 
-_MOST_FILES = 3
 _MOST_COLORS = 30
 _CHECKS = {
     "file": "the checksum and every rule of the format hold",
@@ -56,7 +60,7 @@ def report_moves(coloring: Coloring | None, verbose: bool) -> Report:
 
 
 def format_encode(report: Report) -> list[str]:
-    lines = _format_input(report["input"]) + format_certificate(report)
+    lines = format_input(report["input"]) + format_certificate(report)
     for other in report["certificates"][1:]:
         size = f"{other['file_bytes']:,} bytes, real ratio {format_ratio(other['real_ratio'])}"
         lines.append(row("also", f"{other['output']}: {size}, {_format_draw(other)}"))
@@ -71,7 +75,7 @@ def format_decode(report: Report) -> list[str]:
         colors += f", {changes}"
     return [
         *format_certificate(report | {"output": None}),
-        *_format_input(report["input"]),
+        *format_input(report["input"]),
         row("coloring", f"{colors}, written to {name_output(report['output'])}"),
         *summaries.mention_names(report),
         *_format_moves(report),
@@ -79,7 +83,7 @@ def format_decode(report: Report) -> list[str]:
 
 
 def format_color(report: Report) -> list[str]:
-    lines = _format_input(without_doubts(report["input"])) + summaries.summarize_color(
+    lines = format_input(without_doubts(report["input"])) + summaries.summarize_color(
         report | {"input": None}
     )
     return [*lines, row("clique", ", ".join(map(repr, report["clique"]))), *_format_moves(report)]
@@ -90,7 +94,7 @@ def format_convert(report: Report) -> list[str]:
     graph += f", maximum degree {report['max_degree']:,}"
     if report["isolated"]:
         graph += f", {report['isolated']:,} with no edge"
-    lines = [*_format_input(without_doubts(report["input"])), row("graph", graph)]
+    lines = [*format_input(without_doubts(report["input"])), row("graph", graph)]
     if edges := format_first_edges(report):
         lines.append(row("", f"in the order of the labels, it starts {edges}"))
     readings = [each for file in report["input"]["files"][:1] for each in file.get("readings", ())]
@@ -106,7 +110,7 @@ def _format_moves(report: Report) -> list[str]:
 
 def format_verify(report: Report) -> list[str]:
     checks = report["checks"]
-    lines = _format_input(report["input"])
+    lines = format_input(report["input"])
     if "file" in checks:
         lines += format_certificate(report)
     else:
@@ -133,9 +137,9 @@ def format_info(report: Report) -> list[str]:
         lines += _format_update(report)
     elif report["kind"] == "plan":
         lines += [
-            *_format_graph_and_plan(report),
-            row("lists", _format_mean_list(report)),
-            *_format_choice(report),
+            *format_graph_and_plan(report),
+            row("lists", format_mean_list(report)),
+            *format_choice(report),
         ]
         lines.append(row("file", f"{report['file_bytes']:,} bytes"))
     else:
@@ -157,7 +161,7 @@ def format_update(report: Report) -> list[str]:
         row("", "the certificate afterward:"),
         *format_certificate(report["certificate"]),
     ]
-    return [*_format_input(report["input"]), *_format_update(report), *certificate]
+    return [*format_input(report["input"]), *_format_update(report), *certificate]
 
 
 def format_apply(report: Report) -> list[str]:
@@ -209,10 +213,10 @@ def _format_constraints(report: Report) -> list[str]:
 def format_certificate(report: Report) -> list[str]:
     where = f"{name_output(report['output'])}: " if report.get("output") else ""
     lines = [
-        *_format_graph_and_plan(report),
-        row("lists", f"{_format_mean_list(report)}, {_format_draw(report)}"),
-        row("edges kept", _format_share(report["conflict_edges"], report["m"])),
-        *_format_choice(report),
+        *format_graph_and_plan(report),
+        row("lists", f"{format_mean_list(report)}, {_format_draw(report)}"),
+        row("edges kept", format_share(report["conflict_edges"], report["m"])),
+        *format_choice(report),
         *_format_constraints(report),
         row("file", f"{where}{report['file_bytes']:,} bytes, {report['coding']} coding"),
     ]
@@ -234,146 +238,6 @@ def format_certificate(report: Report) -> list[str]:
     if max(ideal, real) > 1:
         lines.append(row("above 1", _explain_ratio_above_one(report, gaps[0][0])))
     return lines
-
-
-def format_plan(report: Report) -> list[str]:
-    audit, dense = report["audit"], report["dense_exposure"]
-    tail = f"P95 {report['list_p95']:g}, P99 {report['list_p99']:g}, most {report['list_max']:,}"
-    kept = report["expected_conflict_edges"]
-    spread = report["concentration"]
-    within = f"within {spread['deviation']:,.0f} of that in {spread['confidence']:.0%} of draws"
-    size = f"about {report['expected_file_bytes']:,} bytes, {report['coding']} coding"
-    ratios = (format_ratio(report[f"expected_{kind}_ratio"]) for kind in ("ideal", "real"))
-    lines = [
-        *_format_input(report["input"]),
-        *_format_graph_and_plan(report),
-        row("lists", f"{_format_mean_list(report)} ({tail}), {report['list_volume']:,} in all"),
-        row(
-            "edges kept",
-            _format_share(kept, report["m"]) + (f"; provably {within}" if kept > 0 else ""),
-        ),
-        *_format_choice(report),
-        row("file", size),
-        row("ratios", "idealized {}, real {}".format(*ratios)),
-    ]
-    if audit:
-        share = f"{dense['share']:.1%} of vertices have dense exposure"
-        lines.append(
-            row(
-                "audit",
-                f"{format_ratio(audit['ratio'])} times the lower bound H on list volume; {share}",
-            )
-        )
-    if audit and report["order"] == "degree" and report["degeneracy"] is not None:
-        theta = "no theta exists" if report["theta"] is None else f"theta {report['theta']:.3f}"
-        lines.append(row("transfer", f"{theta} from the peeling profile to this order"))
-    if report["output"]:
-        flags = f"--plan {report['output']} --coding {report['coding']}"
-        lines.append(
-            row("plan saved", f"{name_output(report['output'])}; for this size, encode {flags}")
-        )
-    if "comparison" in report:
-        lines += ["", *_format_comparison(report["comparison"])]
-    return [*lines, "", report["verdict"]]
-
-
-def _format_comparison(methods: Sequence[Report]) -> list[str]:
-    rows = [
-        {
-            "method": "zones" if each["zones"] else each["method"],
-            "order": each["order"],
-            "Q": f"{each['palette']:,}",
-            "list": f"{each['list_mean']:.2f}",
-            "P99": f"{each['list_p99']:.0f}",
-            "kept": f"{each['expected_conflict_edges'] / max(each['m'], 1):.2%}",
-            "ideal": format_ratio(each["expected_ideal_ratio"]),
-            "bytes": f"{each['expected_file_bytes']:,}",
-            "failure": f"{each['failure_bound']:.2g}",
-        }
-        for each in methods
-    ]
-    if len({each["Q"] for each in rows}) == 1:  # all have the palette that the report gave above
-        rows = [{key: cell for key, cell in each.items() if key != "Q"} for each in rows]
-    return format_table([list(rows[0]), *(list(each.values()) for each in rows)], text_columns=2)
-
-
-def _format_file(file: Report) -> list[str]:
-    facts = [file["format"], file["compression"]]
-    if file["encoding"] != "utf-8":
-        facts.append(file["encoding"])
-    if file["delimiter"]:
-        facts += [f"{file['delimiter']}-separated", "a header" if file["header"] else "no header"]
-    if file["columns"]:
-        names = " ({!r:.30}, {!r:.30})".format(*file["header"]) if file["header"] else ""
-        facts.append("columns {} and {}".format(*file["columns"]) + names)
-    lines = [row("input", f"{file['name']}: {', '.join(filter(None, facts))}")]
-    lines += [row("", note) for note in (*file["notes"], *file.get("hints", ()))]
-    if edges := format_first_edges(file):
-        lines.append(row("", f"its first edges are {edges}"))
-    return lines
-
-
-def _format_input(reading: Report | None) -> list[str]:
-    if reading is None:
-        return []
-    lines = [line for file in reading["files"][:_MOST_FILES] for line in _format_file(file)]
-    if (more := len(reading["files"]) - _MOST_FILES) > 0:
-        lines.append(row("input", f"and {count(more, 'more file')}; --json describes each"))
-    rows, loops, repeats = (count(reading[f"{name}s"], name) for name in ("row", "loop", "repeat"))
-    counts = f"{rows}: {loops} dropped, {repeats} merged"
-    if reading["memberships"] is not None:
-        counts = (
-            f"{count(reading['memberships'], 'membership')} give {count(reading['rows'], 'pair')}"
-        )
-    lines.append(row("", counts))
-    if reading["partitions"]:
-        lines.append(row("", f"worked from disk, in {count(reading['partitions'], 'partition')}"))
-    return lines
-
-
-def _format_graph_and_plan(report: Report) -> list[str]:
-    graph = f"n = {report['n']:,}, m = {report['m']:,}, maximum degree {report['max_degree']:,}"
-    if report.get("degeneracy") is not None:
-        graph += f", degeneracy {report['degeneracy']:,}"
-    method = report["method"]
-    if method != report["order"]:
-        method += f" ({report['order']} order)"
-    if report["order"] != "random":
-        method += f", {report['budgets']} budgets"
-    given = f"delta {report['delta']:g}" + (
-        f", alpha {report['alpha']:g}" if report["alpha"] != 1 else ""
-    )
-    if report["plan_seed"] is not None:
-        given += f", plan seed {report['plan_seed']}"
-    if report["failure_bound"] is None:
-        bound = f"then {count(report['revision'], 'update')}: no fresh draw, so no failure bound"
-    else:
-        bound = f"failure bound {report['failure_bound']:.3g} ({given})"
-    lines = [row("graph", graph), row("plan", f"{method}, Q = {report['palette']:,}, {bound}")]
-    if report["zones"]:
-        pinned = f"{_format_share(report['pinned'], report['n'])} of the vertices pinned"
-        presets = f", {report['presets']:,} by a preset" if report["presets"] else ""
-        lines.append(row("zones", f"{report['zones']:,}, with {pinned}{presets}"))
-    return lines
-
-
-def _format_choice(report: Report) -> list[str]:
-    """Say how freely the receiver can recolor. Only decoded content shows the true spare."""
-    if not report["n"]:
-        return []
-    spare, source = report.get("spare"), ""
-    if spare is None:
-        spare, source = report["promised_spare"], ", as planned"
-    if is_stored_coloring(report):
-        words = "none: every list has one color, so this is a stored coloring"
-    elif spare is None or spare < 0:
-        words = "some: other picks from the lists may get stuck"
-        words += "" if spare is None else f" (spare {spare})"
-    elif spare == 0:
-        words = f"spare 0{source}: any pick recovers, but no color may be lost"
-    else:
-        words = f"spare {spare:,}{source}: every vertex may lose any {count(spare, 'color')}"
-    return [row("choice", words)]
 
 
 def _measure_gaps(report: Report) -> list[tuple[str, int]]:
@@ -400,11 +264,3 @@ def _explain_ratio_above_one(report: Report, widest_gap: str) -> str:
 def _format_draw(report: Report) -> str:
     seed = "no seed" if report["seed"] is None else f"seed {report['seed']}"
     return f"{seed}, {count(report['attempts'], 'attempt')}"
-
-
-def _format_mean_list(report: Report) -> str:
-    return f"mean {report['list_volume'] / max(report['n'], 1):.2f} colors"
-
-
-def _format_share(kept: float, m: int) -> str:
-    return f"{kept:,.0f}" + (f" ({kept / m:.2%})" if m else "")

@@ -1,7 +1,7 @@
 """psacert plan"""
 
 from psacert.api.arguments import ConstraintArguments, Placement, PlanArguments, ReadArguments
-from psacert.cli import options, reports
+from psacert.cli import options, plan_report
 from psacert.cli.command import Option, command
 from psacert.cli.console import Console, Input
 
@@ -56,4 +56,4 @@ def plan(
             plot_forecast(graph, plot, made, coding=coding, force=force)
         if target is not None:
             dump(made, target, force=force)
-    console.print_report(report, reports.format_plan, is_data=True)
+    console.print_report(report, plan_report.format_plan, is_data=True)
