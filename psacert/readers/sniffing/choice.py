@@ -5,7 +5,6 @@ the first two. Every other reading that the sample makes plausible is tried on t
 is plainly best is taken, and otherwise a warning or an error shows what each gives.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -14,32 +13,32 @@ from psacert.errors import GraphError, OptionError, spell_option
 from psacert.readers.bipartite import BipartiteSink, SideMode
 from psacert.readers.collector import Collector
 from psacert.readers.options import ReadFlags, ReadNotes, ReadOptions
-from psacert.readers.places import make_places_error
+from psacert.readers.sniffing.candidates import (
+    drop_side_columns,
+    list_candidates,
+    rank_group_columns,
+)
 from psacert.readers.sniffing.column_names import (
     Ends,
     are_two_kinds,
     declare_id_spaces,
-    drop_attribute_columns,
     find_column,
     find_named_ends,
-    find_place_columns,
     find_requested_columns,
     find_short_ends,
     format_header,
-    is_column_word,
     is_node_table,
-    lacks_an_end,
-    normalize_name,
 )
 from psacert.readers.sniffing.offers import Offers
 from psacert.readers.sniffing.readings.cell_lists import choose_list_column, choose_partner
 from psacert.readers.sniffing.readings.edges import propose_akin_pairs, propose_edge_readings
+from psacert.readers.sniffing.readings.gaps import fill_gaps, lacks_first_ends, propose_filling_down
 from psacert.readers.sniffing.readings.lists import (
     add_mesh_reading,
     find_node_columns,
     propose_list_readings,
 )
-from psacert.readers.sniffing.readings.matrices import is_matrix, propose_matrix_readings
+from psacert.readers.sniffing.readings.matrices import propose_matrix_readings
 from psacert.readers.sniffing.readings.trial import (
     RowReader,
     Support,
@@ -47,13 +46,9 @@ from psacert.readers.sniffing.readings.trial import (
     make_edge_reading,
     try_reading,
 )
-from psacert.readers.sniffing.samples import (
-    MAX_EDGE_COLUMNS,
-    ColumnValues,
-    Sample,
-    get_filled_cells,
-)
-from psacert.readers.tokenizer.first_rows import Row, is_number, measure_margin
+from psacert.readers.sniffing.refusals import refuse_places, refuse_unreadable
+from psacert.readers.sniffing.samples import Sample
+from psacert.readers.tokenizer.first_rows import Row
 
 _MAX_LIST_COLUMNS = 40
 
@@ -127,7 +122,7 @@ def choose_reading(
     came first, as a frame's index is in Parquet.
     """
     if options.fill_down:
-        sample = _fill_down(sample)
+        sample = fill_gaps(sample)
     return _Chooser(sample, options, name, read_rows, index_columns).choose()
 
 
@@ -202,18 +197,18 @@ class _Chooser(NamedTuple):
     def _propose_readings(self) -> list[TableReading]:
         """Return the plausible readings, with the usual one first."""
         sample, options = self.sample, self.options
-        candidates = _list_candidates(sample, self.index_columns)
+        candidates = list_candidates(sample, self.index_columns)
         usual, *other_pairs = propose_edge_readings(sample, options, candidates, self.index_columns)
         if usual.support is not Support.PLAIN:
-            _refuse_unreadable(sample, [] if self.index_columns else candidates, self.name)
-            _refuse_places(sample, usual, self.name)
+            refuse_unreadable(sample, [] if self.index_columns else candidates, self.name)
+            refuse_places(sample, usual, self.name)
         if options.is_trial:
             return [usual._replace(support=Support.LIKELY)]
-        if not options.fill_down and _lacks_first_ends(sample, usual):
-            return _propose_filling_down(sample, usual, candidates)
+        if not options.fill_down and lacks_first_ends(sample, usual):
+            return propose_filling_down(sample, usual, candidates)
         if usual.support is Support.PLAIN and len(sample.header or ()) > 2:
             return [usual, *other_pairs]
-        narrow = _drop_side_columns(sample, candidates)
+        narrow = drop_side_columns(sample, candidates)
         other_formats = propose_matrix_readings(narrow, options, self.read_rows)
         if not other_formats:
             other_formats = add_mesh_reading(propose_list_readings(narrow, options), sample)
@@ -267,14 +262,14 @@ class _Chooser(NamedTuple):
             return False
         if self._make_offers(ends).find_plain_lists() is not None:
             return True
-        return bool(sample.header) and not propose_akin_pairs(sample, _list_candidates(sample, ()))
+        return bool(sample.header) and not propose_akin_pairs(sample, list_candidates(sample, ()))
 
     def _choose_shared_columns(self, projected: int) -> ReadingChoice:
         """Choose the columns whose values put those of the projected column into groups."""
         members = self.sample.parse_column(projected)
         if members.is_key and (nodes := find_node_columns(self.sample, projected)):
             return ReadingChoice((projected, nodes[0]), node_columns=nodes)
-        columns = _rank_group_columns(self.sample, projected, members)[:3] or [projected + 1]
+        columns = rank_group_columns(self.sample, projected, members)[:3] or [projected + 1]
         *rivals, usual = (
             make_edge_reading((min(projected, column), max(projected, column)), Support.LIKELY)
             for column in columns
@@ -302,108 +297,3 @@ class _Chooser(NamedTuple):
         if declare_id_spaces(names):
             return SideMode.TENTATIVE
         return SideMode.WATCHED if are_two_kinds(names) else SideMode.ONE
-
-
-def _rank_group_columns(sample: Sample, projected: int, members: ColumnValues) -> list[int]:
-    """Return the columns that could name the members' groups, the likeliest first."""
-    others = {i: sample.parse_column(i) for i in _list_candidates(sample, ()) if i != projected}
-    found = [index for index, each in others.items() if each.could_be_ids] or list(others)[:1]
-
-    def only_describes(index: int) -> bool:
-        """Tell whether each member has one value, as an exam has one title. That joins nothing."""
-        pairs = set(zip(members.cells, others[index].cells, strict=True))
-        return not members.is_key and len(pairs) <= members.variety
-
-    found = [index for index in found if not only_describes(index)] or found
-    return sorted(found, key=lambda index: (others[index].is_key, -others[index].variety))
-
-
-def _lacks_first_ends(sample: Sample, usual: TableReading) -> bool:
-    """Tell whether the first row has a first end, and some later row leaves it empty."""
-    column = usual.ends[0] if usual.ends else 0
-    has_gaps = any(column < len(row) and not row[column] and any(row) for row in sample.top[1:])
-    return has_gaps and bool(get_filled_cells(sample.top[:1], column))
-
-
-def _propose_filling_down(
-    sample: Sample, usual: TableReading, candidates: list[int]
-) -> list[TableReading]:
-    fill_down: ReadFlags = {"fill_down": True}
-    pairs = []
-    if usual.support < Support.PLAIN:
-        pairs = propose_akin_pairs(_fill_down(sample), candidates)
-    filling = [each._replace(flags=fill_down | each.flags) for each in pairs]
-    unfilled = usual._replace(support=Support.HARDLY, reason="some rows have no first end")
-    return [unfilled, *(filling or [usual._replace(flags=fill_down)])]
-
-
-def _refuse_unreadable(sample: Sample, candidates: list[int], name: str) -> None:
-    """Raise `GraphError` for a table that no option would read as it was meant."""
-    header, top = sample.header, sample.top
-    if header:
-        if lacks_an_end([header[index] for index in candidates[:2]]):
-            raise GraphError(
-                f"{name}: one of two named ends is missing; its columns are {format_header(header)}"
-            )
-    elif len(top) == 2 and len(top[0]) == len(top[1]) > MAX_EDGE_COLUMNS:
-        if all(map(is_number, [*top[0], *top[1]])):
-            raise GraphError(
-                f"{name}: it looks like one row of sources above one of targets; transpose it"
-            )
-    elif all(re.fullmatch(r"[(\[]+[^()\[\]]*", row[0]) for row in top) and not any(top[0][2:]):
-        raise GraphError(f"{name}: it looks like printed pairs; remove the brackets")
-
-
-def _refuse_places(sample: Sample, usual: TableReading, name: str) -> None:
-    """Raise `GraphError` for a table of places, unless its first columns are edges."""
-    header = sample.header or ()
-    columns = find_place_columns(header)
-    if not columns or not usual.ends:
-        return
-    first, second = map(sample.parse_column, usual.ends)
-    has_a_row_each = usual.ends[0] not in columns and first.is_key
-    is_read_as_id = not set(columns).isdisjoint(usual.ends)
-    # Columns called x and y may as well be the two ends of an edge.
-    are_letters = all(len(normalize_name(header[each])) == 1 for each in columns)
-    if are_letters and all(sample.parse_column(each).kind != "fractions" for each in columns):
-        names_rows = first.kind == "names" or is_column_word(header[usual.ends[0]])
-        is_places = has_a_row_each and is_read_as_id and names_rows
-    else:
-        is_places = is_read_as_id or (has_a_row_each and not first.count_shared(second))
-    if is_places:
-        remedy = f"; if its rows are edges, give {spell_option('columns')}"
-        raise make_places_error(name, "places", remedy)
-
-
-def _fill_down(sample: Sample) -> Sample:
-    """Give each empty cell at a row's start the value above it."""
-    rows: list[Row] = []
-    for row in sample.rows:
-        gap = measure_margin([row]) if rows else 0
-        rows.append([*rows[-1][:gap], *row[gap:]] if gap else row)
-    return sample._replace(rows=rows)
-
-
-def _drop_side_columns(sample: Sample, candidates: list[int]) -> Sample:
-    """Drop an empty margin, or the columns named as attributes, which may hold anything."""
-    header = sample.header
-    if margin := measure_margin([header or sample.top[0], *sample.top]):
-        return sample.select_columns(range(margin, max(map(len, sample.rows), default=0)))
-    if not header or not 2 <= len(candidates) < len(header) or is_matrix(header, sample.top):
-        return sample
-    may_name_rows = len(candidates) > 2 and not header[0]
-    return sample.select_columns(sorted({0, *candidates} if may_name_rows else candidates))
-
-
-def _list_candidates(sample: Sample, index_columns: Sequence[int]) -> list[int]:
-    """List the columns that have values and are not known for something else, likeliest first."""
-    header, rows = sample.header, sample.top
-    width = len(header) if header else min((len(row) for row in rows if len(row) > 1), default=2)
-    found = [i for i in range(width) if not rows or get_filled_cells(rows, i)]
-    if header:
-        found = drop_attribute_columns(header, found)
-    if not index_columns:
-        return found
-    # An index goes first only if the other columns cannot hold both ends.
-    others = [i for i in found if i not in index_columns and sample.parse_column(i).could_be_ids]
-    return found if len(others) > 1 else sorted(found, key=lambda i: i not in index_columns)
