@@ -51,6 +51,8 @@ static uint8_t *read_file(const char *path, uint64_t limit, size_t *size) {
 
 static void check(const char *path, psac_status status, const psac_certificate *c) {
     if (status == PSAC_OK) return;
+    if (status == PSAC_NEEDS_ZSTD)
+        fail(path, "%s; psacert recode --coding embedded converts it", psac_status_text(status));
     if (*c->rule) fail(path, "%s [%s]", psac_status_text(status), c->rule);
     fail(path, "%s", psac_status_text(status));
 }

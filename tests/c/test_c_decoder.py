@@ -40,6 +40,7 @@ from tests.conformance.test_two_decoders import (
     random_content,
     random_zoned_content,
 )
+from tests.processes import run
 from tools import generators
 
 FRAME_RULES = {"magic", "version-new", "version-zero", "section-order", "truncated", "checksum"}
@@ -280,14 +281,21 @@ def path_of(labels):
 )
 def test_the_command_prints_what_psacert_prints(fullest, labels, here):
     data = path_of(labels)
+    if not fullest.zstd:
+        data = psacert.dumps(psacert.loads(data), coding="embedded")
     status, rows, report = fullest.run(data)
-    if isinstance(labels[0], str) and not fullest.zstd:
-        assert (status, rows, report) == (1, b"", f"psac: -: {NEEDS_ZSTD}\n")
-        return
     psacert.write_coloring(psacert.decode(data), "colors.tsv")
     assert (status, rows) == (0, Path("colors.tsv").read_bytes())
     info = psacert.info(data)
     assert report == f"ratios: idealized {info['ideal_ratio']:.4f}, real {info['real_ratio']:.4f}\n"
+
+
+def test_without_zstandard_the_command_says_how_to_convert_a_file(without_zstd, here):
+    data = path_of(["a", "b"])
+    advice = "psacert recode --coding embedded converts it"
+    assert without_zstd.run(data) == (1, b"", f"psac: -: {NEEDS_ZSTD}; {advice}\n")
+    run("recode", "--coding", "embedded", "-", "-o", "device.psac", input=data)
+    assert without_zstd.run(None, "device.psac")[:2] == (0, run("decode", "-", input=data).stdout)
 
 
 @pytest.mark.parametrize(
