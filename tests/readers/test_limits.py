@@ -33,7 +33,9 @@ def assert_within_the_limit(*arguments):
     assert kilobytes < 250_000
 
 
-@pytest.mark.skipif(not caps_memory(), reason="it needs Linux, to cap and count memory")
+@pytest.mark.skipif(
+    not caps_memory(), reason="it needs Linux without emulation, to cap and count memory"
+)
 class TestMemory:
     @pytest.mark.parametrize(
         "name",
