@@ -38,15 +38,20 @@ def _from_array(load: str) -> dict[str, str]:
     }
 
 
-_PANDAS = "import pandas; e = pandas.read_%s.to_numpy()"
+_READ_CSV = "import pandas; e = pandas.read_csv({!r}, sep=' ', header=None).to_numpy()"
+# With no file system, pandas gives pyarrow a Python file, and pyarrow 16 at times aborts at exit.
+_READ_PARQUET = (
+    "import pandas, pyarrow.fs as fs; "
+    "e = pandas.read_parquet({!r}, filesystem=fs.LocalFileSystem()).to_numpy()"
+)
 # Each case's file ending, and its peers.
 _CASES = {
     "integer ids": (".edges", _FROM_TEXT),
     "text ids (`user_123`)": (".names", _FROM_NAMES),
     "hashes (32 hex digits)": (".hashes", _FROM_NAMES),
     "sparse 50-bit ids": (".sparse", _FROM_NAMES),
-    "gzip": (".gz", _from_array(_PANDAS % "csv({!r}, sep=' ', header=None)")),
-    "Parquet": (".parquet", _from_array(_PANDAS % "parquet({!r})")),
+    "gzip": (".gz", _from_array(_READ_CSV)),
+    "Parquet": (".parquet", _from_array(_READ_PARQUET)),
     "`.npy`": (".npy", _from_array("import numpy; e = numpy.load({!r})")),
     "even degrees (Erdős-Rényi)": (".even", _FROM_TEXT),
 }

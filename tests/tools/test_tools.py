@@ -14,7 +14,7 @@ from tools.sapbench import instances, tables, trials
 
 def tool(name, *arguments):
     command = [sys.executable, "-m", f"tools.{name}", *map(str, arguments)]
-    return subprocess.check_output(command, cwd=ROOT, text=True, stderr=subprocess.DEVNULL)
+    return subprocess.check_output(command, cwd=ROOT, text=True)
 
 
 def test_sapbench_schedules_the_papers_trials(tmp_path):
