@@ -13,6 +13,7 @@ import pytest
 import psacert
 from spec import reference_decoder
 from tests.conformance import writer, zoned_writer
+from tests.conformance.broken_files import break_rule
 
 SPEC = Path(reference_decoder.__file__).parent
 VECTORS = SPEC / "vectors"
@@ -43,7 +44,7 @@ def find_rules(text):
     return set(re.findall(r"\s\[([a-z0-9-]+)\](?!\()", text))
 
 
-# The writers of sections 15 to 18 have no `break_rule`: a caller replaces a field of the stream.
+# `break_rule` leaves out sections 15 to 18: a caller replaces a field of the stream.
 LATER_RULES = {
     rule
     for rule in find_rules(FORMAT)
@@ -219,7 +220,7 @@ def test_package_refuses(vector):
 
 @pytest.mark.parametrize("rule", sorted(find_rules(FORMAT) - LATER_RULES))
 def test_writer_breaks_the_rule_it_is_told_to(rule):
-    data = (zoned_writer if rule.startswith("zones-") else writer).break_rule(rule)
+    data = break_rule(rule)
     with pytest.raises(reference_decoder.Refused) as caught:
         reference_decoder.recover(reference_decoder.decode(data))
     assert caught.value.rule == rule

@@ -1,7 +1,7 @@
 """The writer's part for sections 13 and 14 of FORMAT.md, also made from that text alone.
 
 `certificate` and `plan` build zoned content in the shape that the reference decoder returns.
-`layout` chooses its symbols, `draft` codes it, and `break_rule` breaks one rule.
+`layout` chooses its symbols, and `draft` codes it.
 """
 
 from collections import Counter
@@ -10,7 +10,7 @@ from math import comb
 
 from spec.reference_decoder import draw_list
 from tests.conformance import writer
-from tests.conformance.writer import LENGTHS, LISTS
+from tests.conformance.writer import LENGTHS
 
 ZONES, PRESETS = 129, 130
 ZONED, ZONED_ZSTD = 3, 4
@@ -180,29 +180,3 @@ def failure_bound(content, edges):
         for v, length in enumerate(content["budgets"])
         if not zones[v]["pinned"]
     )
-
-
-def break_rule(rule):
-    """Return a file that breaks this rule of section 13, and as far as can be no other."""
-    good = layout(EXAMPLE)
-
-    def change_layout(**changes):
-        return draft(EXAMPLE_PLAN, payload=good.but(**changes).payload())
-
-    colors = [color for own in EXAMPLE["lists"] for color in own]
-    three = good.but(rows=[*good.rows, (0, 1, 1)], lengths=[3, 1], symbols=[0, 0, 1, 0, 3])
-    fault = {
-        "zones-counts": change_layout(promise=9),
-        "zones-seeded": draft(EXAMPLE).section(LISTS, 1, writer.pack_bits(colors, 3)),
-        "zones-range": change_layout(rows=[(3, 6, 1), (0, 2, 0)]),
-        "zones-kinds": change_layout(lengths=[3, 3]),
-        "zones-length": change_layout(rows=[(2, 2, 1), (0, 2, 0)]),
-        "zones-overlap": change_layout(rows=[*good.rows, (1, 2, 0)]),
-        "zones-symbols": change_layout(
-            rows=[(2, 6, 5), (0, 2, 0)], lengths=[3] * 5, symbols=[0, 0, 5, 0, 0]
-        ),
-        "zones-map": draft(EXAMPLE_PLAN, payload=three.payload()),
-        "zones-pinned": change_layout(pinned=2),
-        "zones-frame": draft(EXAMPLE, codec=ZONED_ZSTD, payload=good.payload(ZONED_ZSTD) + b"\x00"),
-    }[rule]
-    return fault.write()
