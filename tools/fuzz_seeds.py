@@ -54,10 +54,10 @@ def _make_parquet(columns: dict[str, Any], index: list[Any] | None = None, **opt
     """Leave out all that is optional, so that most changed bytes fall on something that is read."""
     table, file = pyarrow.table(columns), io.BytesIO()
     options = {"compression": "none", "write_statistics": False, "store_schema": False} | options
-    with pyarrow.parquet.ParquetWriter(file, table.schema, **options) as writer:
-        writer.write_table(table, row_group_size=3)
-        if index:
-            writer.add_key_value_metadata({"pandas": json.dumps({"index_columns": index})})
+    if index:  # pyarrow writes a table's metadata only along with its schema
+        table = table.replace_schema_metadata({"pandas": json.dumps({"index_columns": index})})
+        options["store_schema"] = True
+    pyarrow.parquet.write_table(table, file, row_group_size=3, **options)
     return file.getvalue()
 
 

@@ -4,8 +4,6 @@ import random
 
 import pytest
 
-pytest.importorskip("pyarrow", "17", "the Parquet seeds are written with pyarrow 17 or later")
-
 from tools.fuzz_targets import TARGETS
 
 PIECES = [b"\n", b"\r", b" ", b",", b'"', b"\0", b"\xff", b"0", b"-1", b"9" * 19, b"[", b"]", b"*"]
