@@ -105,7 +105,7 @@ def _make_section_target(is_wanted: Callable[[int, int], bool]) -> Target:
     ]
 
     def run(data: bytes) -> None:
-        frame, place = places[data[0] % len(places) if data else 0]
+        frame, place = places[_read_number(data, len(places))]
         fuzz_container(_replace_payload(frame, place, data[1:]))
 
     payloads = [bytes(frame.sections[place].payload) for frame, place in places]
@@ -125,7 +125,7 @@ def _make_update_target() -> Target:
     references = [reference_decoder.decode((_VECTORS / v["base"]).read_bytes()) for v in vectors]
 
     def run(data: bytes) -> None:
-        index = data[0] % len(vectors) if data else 0
+        index = _read_number(data, len(vectors))
         base = bases[index].digest.to_bytes(8, "little")
         file = _replace_payload(frames[index], 0, base + bytes(8) + data[1:])
         try:
@@ -154,6 +154,11 @@ def _make_update_target() -> Target:
 
 def _number_seeds(seeds: list[bytes]) -> list[bytes]:
     return [bytes([index]) + seed for index, seed in enumerate(seeds)]
+
+
+def _read_number(data: bytes, count: int) -> int:
+    """Read the first byte, where `_number_seeds` puts a seed's number, as one of `count` cases."""
+    return data[0] % count if data else 0
 
 
 def _read_frame(path: Path) -> Frame:
@@ -190,7 +195,7 @@ def _make_sides_target() -> Target:
     readings = [(format, *sides) for format in _SIDE_FORMATS for sides in _SIDE_CHOICES]
 
     def run(data: bytes) -> None:
-        format, two_mode, project = readings[data[0] % len(readings) if data else 0]
+        format, two_mode, project = readings[_read_number(data, len(readings))]
         fuzz_reader(format, data[1:], two_mode, project)
 
     own = [fuzz_seeds.GRAPHS[format or "table"][-1] for format, _, _ in readings]
@@ -216,7 +221,7 @@ def fuzz_color_names(data: bytes) -> None:
 
 def fuzz_constraint_files(data: bytes) -> None:
     """The first byte chooses the constraint, and the rest is its file."""
-    name = _CONSTRAINT_FILES[data[0] % len(_CONSTRAINT_FILES) if data else 0]
+    name = _CONSTRAINT_FILES[_read_number(data, len(_CONSTRAINT_FILES))]
     given: dict[str, Any] = {"capacity": 9} if name == "weights" else {}
     given[name] = io.BytesIO(data[1:])
     ignoring = warnings.catch_warnings(action="ignore", category=psacert.GraphWarning)
